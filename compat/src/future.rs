@@ -1,0 +1,84 @@
+//! Future adapters.
+
+use crate::bridge::{ToLegacy, ToModern, legacy_accessors, legacy_poll, modern_accessors};
+use std::pin::Pin;
+use std::task::{Context, Poll};
+
+/// Adds `into_modern` to 0.1 futures.
+pub trait IntoModernFuture: futures01::Future + Sized {
+    /// Turns this into a std future of `Result<Item, Error>`.
+    ///
+    /// Only the type changes: old timers, spawns and files also need a `scope`.
+    fn into_modern(self) -> ModernFuture<Self> {
+        ModernFuture { inner: self, bridge: ToModern::default() }
+    }
+}
+
+impl<F: futures01::Future> IntoModernFuture for F {}
+
+/// A 0.1 future as a std future. Always `Unpin`.
+///
+/// Each adapter is a 0.1 task of its own, so a value stored with
+/// `futures01::task_local!` is not seen outside the adapter that stored it.
+#[derive(Clone, Debug)]
+#[must_use = "futures do nothing unless polled"]
+pub struct ModernFuture<F> {
+    inner: F,
+    bridge: ToModern,
+}
+
+impl<F> ModernFuture<F> {
+    modern_accessors!(F);
+
+    /// Returns the wrapped future.
+    pub fn into_inner(self) -> F {
+        self.inner
+    }
+}
+
+impl<F> Unpin for ModernFuture<F> {}
+
+impl<F: futures01::Future> Future for ModernFuture<F> {
+    type Output = Result<F::Item, F::Error>;
+
+    #[inline]
+    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
+        let Self { inner, bridge } = self.get_mut();
+        bridge.poll(cx, || inner.poll())
+    }
+}
+
+/// Adds `into_legacy` to std futures of `Result`.
+pub trait IntoLegacyFuture: Future + Sized {
+    /// Turns this into a 0.1 future, pinning it on the heap.
+    ///
+    /// Only the type changes: on an old runtime, wrap the future in `scope`
+    /// first if it uses tokio 1.
+    fn into_legacy(self) -> LegacyFuture<Self> {
+        LegacyFuture { inner: Box::pin(self), bridge: ToLegacy::default() }
+    }
+}
+
+impl<T, E, F: Future<Output = Result<T, E>>> IntoLegacyFuture for F {}
+
+/// A std future as a 0.1 future.
+#[derive(Clone, Debug)]
+#[must_use = "futures do nothing unless polled"]
+pub struct LegacyFuture<F> {
+    inner: Pin<Box<F>>,
+    bridge: ToLegacy,
+}
+
+impl<F> LegacyFuture<F> {
+    legacy_accessors!(F);
+}
+
+impl<T, E, F: Future<Output = Result<T, E>>> futures01::Future for LegacyFuture<F> {
+    type Item = T;
+    type Error = E;
+
+    #[inline]
+    fn poll(&mut self) -> futures01::Poll<T, E> {
+        legacy_poll(self.bridge.poll(|cx| self.inner.as_mut().poll(cx)))
+    }
+}

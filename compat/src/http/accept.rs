@@ -1,0 +1,117 @@
+//! Accepting connections, and letting them finish at shutdown.
+
+use super::Options;
+use std::io::ErrorKind::{ConnectionAborted, ConnectionRefused, ConnectionReset};
+use std::net::SocketAddr;
+use std::pin::{Pin, pin};
+use std::time::Duration;
+use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::watch;
+use tokio::task::JoinSet;
+
+/// How long hyper 0.12 paused after an accept error such as "too many open files".
+const PAUSE_AFTER_ERROR: Duration = Duration::from_secs(1);
+
+/// What is known about a client. It stands in for hyper 0.12's `AddrStream`,
+/// which only hyper can make. As a request extension it also tells a hyper 0.11
+/// handler its peer.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Connection {
+    remote_addr: SocketAddr,
+}
+
+impl Connection {
+    /// Describes a client that your own accept loop took.
+    pub fn new(remote_addr: SocketAddr) -> Self {
+        Self { remote_addr }
+    }
+
+    /// The client's address.
+    pub fn remote_addr(&self) -> SocketAddr {
+        self.remote_addr
+    }
+}
+
+pub(crate) struct Acceptor {
+    listener: TcpListener,
+    options: Options,
+    pub(crate) connections: JoinSet<()>,
+    draining: watch::Sender<()>,
+}
+
+impl Acceptor {
+    pub(crate) fn new(listener: TcpListener, options: Options) -> Self {
+        Self { listener, options, connections: JoinSet::new(), draining: watch::Sender::new(()) }
+    }
+
+    pub(crate) async fn accept(&mut self) -> (TcpStream, Connection, Draining) {
+        loop {
+            let accepted = tokio::select! {
+                accepted = self.listener.accept() => accepted,
+                // A panic has been printed, and costs that connection only.
+                Some(_) = self.connections.join_next() => continue,
+            };
+            match accepted {
+                Ok((socket, peer)) => {
+                    if self.options.tcp_nodelay && let Err(error) = socket.set_nodelay(true) {
+                        log::debug!("could not set TCP_NODELAY for {peer}: {error}");
+                    }
+                    return (socket, Connection::new(peer), Draining(self.draining.subscribe()));
+                }
+                Err(error) if matches!(error.kind(), ConnectionRefused | ConnectionAborted | ConnectionReset) => {
+                    log::debug!("a connection failed before it was accepted: {error}");
+                }
+                Err(error) => {
+                    log::error!("could not accept a connection: {error}");
+                    tokio::time::sleep(PAUSE_AFTER_ERROR).await;
+                }
+            }
+        }
+    }
+
+    /// Closes the listener, and waits for the requests in flight.
+    pub(crate) async fn drain(self) {
+        let Self { listener, options, mut connections, draining } = self;
+        drop((listener, draining));
+        let finished = async { while connections.join_next().await.is_some() {} };
+        if within(options.shutdown_timeout, finished).await.is_none() {
+            log::warn!("dropping {} connection(s) at the shutdown deadline", connections.len());
+            connections.shutdown().await;
+        }
+    }
+}
+
+pub(crate) async fn within<T>(limit: Option<Duration>, future: impl Future<Output = T>) -> Option<T> {
+    match limit {
+        Some(limit) => tokio::time::timeout(limit, future).await.ok(),
+        None => Some(future.await),
+    }
+}
+
+/// Tells a connection that the server is shutting down.
+pub(crate) struct Draining(watch::Receiver<()>);
+
+impl Draining {
+    pub(crate) async fn begun(&mut self) {
+        let _ = self.0.changed().await;
+    }
+
+    pub(crate) async fn serve<C: Future<Output = hyper::Result<()>>>(
+        mut self,
+        connection: C,
+        graceful_shutdown: fn(Pin<&mut C>),
+    ) {
+        let mut connection = pin!(connection);
+        let result = tokio::select! {
+            biased;
+            result = &mut connection => result,
+            () = self.begun() => {
+                graceful_shutdown(connection.as_mut());
+                connection.await
+            }
+        };
+        if let Err(error) = result {
+            log::debug!("a connection ended with an error: {error:?}");
+        }
+    }
+}

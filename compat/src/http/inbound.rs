@@ -1,0 +1,114 @@
+//! A hyper 1 body on its way into an old `Body`.
+
+use super::BoxError;
+use bytes::Bytes;
+use http::HeaderMap;
+use http_body::{Body, Frame};
+use http_body_util::{BodyExt, combinators::UnsyncBoxBody};
+use std::io;
+use std::pin::Pin;
+use std::sync::{Arc, OnceLock};
+use std::task::{Context, Poll, Waker, ready};
+
+/// The trailers of a request, which an old `Body` made outside hyper cannot carry.
+///
+/// A converted hyper 0.12 request has this extension if its body may have any.
+#[derive(Clone, Debug, Default)]
+pub struct Trailers(Arc<OnceLock<HeaderMap>>);
+
+impl Trailers {
+    /// The trailers, once the body has been read to its end, if there were any.
+    pub fn get(&self) -> Option<&HeaderMap> {
+        self.0.get()
+    }
+}
+
+/// A body that is not known to be empty.
+pub(crate) struct Inbound {
+    body: UnsyncBoxBody<Bytes, BoxError>,
+    /// The bytes still to come, if the length is known.
+    remaining: Option<u64>,
+    pub(crate) length: Option<u64>,
+    pub(crate) trailers: Option<Trailers>,
+    peeked: Option<Result<Bytes, BoxError>>,
+    /// Old code stops reading at the length, so the last bytes wait for trailers or an error.
+    last: Option<Bytes>,
+    ended: bool,
+}
+
+impl Inbound {
+    pub(crate) fn new<B>(body: B) -> Option<Self>
+    where
+        B: Body<Data = Bytes, Error: Into<BoxError>> + Send + 'static,
+    {
+        let length = body.size_hint().exact();
+        (!body.is_end_stream()).then(|| Self {
+            body: body.map_err(Into::into).boxed_unsync(),
+            remaining: length,
+            length,
+            trailers: None,
+            peeked: None,
+            last: None,
+            ended: false,
+        })
+    }
+
+    /// Polls once. That tells hyper 1 to send `100 Continue`, and returns a sized body that is all here.
+    pub(crate) fn take_whole(&mut self) -> Option<Bytes> {
+        match self.poll_data(&mut Context::from_waker(Waker::noop())) {
+            Poll::Ready(Some(Ok(data))) if Some(data.len() as u64) == self.length => return Some(data),
+            Poll::Ready(next) => self.peeked = next,
+            Poll::Pending => {}
+        }
+        None
+    }
+
+    pub(crate) fn poll_data(&mut self, cx: &mut Context<'_>) -> Poll<Option<Result<Bytes, BoxError>>> {
+        if let Some(peeked) = self.peeked.take() {
+            return Poll::Ready(Some(peeked));
+        }
+        while !self.ended {
+            let frame = ready!(Pin::new(&mut self.body).poll_frame(cx));
+            match self.take_frame(frame) {
+                Ok(None) => {}
+                Ok(Some(data)) => return Poll::Ready(Some(Ok(data))),
+                Err(error) => {
+                    (self.ended, self.last) = (true, None);
+                    return Poll::Ready(Some(Err(error)));
+                }
+            }
+        }
+        Poll::Ready(self.last.take().map(Ok))
+    }
+
+    fn take_frame(&mut self, frame: Option<Result<Frame<Bytes>, BoxError>>) -> Result<Option<Bytes>, BoxError> {
+        let wrong_length = |how| io::Error::new(io::ErrorKind::InvalidData, format!("the body is {how} than its stated length"));
+        let Some(frame) = frame.transpose()? else {
+            self.ended = true;
+            return if self.remaining > Some(0) { Err(wrong_length("shorter").into()) } else { Ok(None) };
+        };
+        match frame.into_data() {
+            Ok(data) if data.is_empty() => {}
+            Ok(data) => {
+                if let Some(remaining) = &mut self.remaining {
+                    *remaining = remaining.checked_sub(data.len() as u64).ok_or_else(|| wrong_length("longer"))?;
+                }
+                if self.remaining != Some(0) {
+                    return Ok(Some(data));
+                }
+                (self.last, self.ended) = (Some(data), self.body.is_end_stream());
+            }
+            Err(frame) => match (frame.into_trailers(), &self.trailers) {
+                (Ok(trailers), Some(slot)) => drop(slot.0.set(trailers)),
+                _ => log::warn!("dropping trailers, which the old `Body` cannot carry"),
+            },
+        }
+        Ok(None)
+    }
+}
+
+/// The old servers sent `100 Continue` before the handler could answer. hyper 1
+/// sends it only after the body was polled, and only if the response is not ready yet.
+pub(crate) fn expects_continue(headers: &HeaderMap, body: Option<&Inbound>) -> bool {
+    body.is_some() && headers.contains_key(http::header::EXPECT)
+}

@@ -1,0 +1,140 @@
+//! Bodies, between hyper 0.11's streams of chunks and `http_body::Body`.
+
+use crate::http::inbound::Inbound;
+use crate::http::outbound::Outbound;
+use crate::http::{BoxError, respond::opaque_debug};
+use crate::io::bytes::share;
+use crate::prelude::{IntoLegacyBytes, IntoModernFuture};
+use bytes::Bytes;
+use futures01::sync::mpsc::Sender;
+use futures01::{Async, Sink, Stream, try_ready};
+use http_body::{Body, Frame, SizeHint};
+use hyper011::Chunk;
+use std::any::Any;
+use std::io;
+use std::pin::Pin;
+use std::task::{Context, Poll};
+
+/// Converts a body, keeping its errors. It is polled in a scope. hyper 0.11
+/// kept the length in the head, so this alone has none.
+pub fn body_into_modern<B: Stream<Item: AsRef<[u8]>, Error = hyper011::Error>>(body: B) -> ModernBody<B> {
+    ModernBody::from_outbound(Outbound::new(body))
+}
+
+/// A hyper 0.11 body as a hyper 1 body. The data of a `Chunk` is shared, and any other is copied.
+pub struct ModernBody<B> {
+    outbound: Outbound<B>,
+    pub(super) remaining: Option<u64>,
+}
+
+impl<B> ModernBody<B> {
+    pub(super) fn from_outbound(outbound: Outbound<B>) -> Self {
+        Self { remaining: outbound.is_ended().then_some(0), outbound }
+    }
+}
+
+opaque_debug!(ModernBody<B>);
+
+impl<B> Unpin for ModernBody<B> {}
+
+impl<B: Stream<Item: AsRef<[u8]> + 'static, Error = hyper011::Error>> Body for ModernBody<B> {
+    type Data = Bytes;
+    type Error = BoxError;
+
+    fn poll_frame(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Result<Frame<Bytes>, BoxError>>> {
+        let Self { outbound, remaining } = self.get_mut();
+        outbound.poll_frame(cx, |body| {
+            let data = try_ready!(body.poll()).map(|data| share(into_chunk(data)));
+            if let (Some(remaining), Some(data)) = (remaining, &data) {
+                *remaining = remaining.saturating_sub(data.len() as u64);
+            }
+            Ok(Async::Ready(data.map(Frame::data)))
+        })
+    }
+
+    fn is_end_stream(&self) -> bool {
+        self.outbound.is_ended()
+    }
+
+    fn size_hint(&self) -> SizeHint {
+        self.remaining.map_or_else(SizeHint::default, SizeHint::with_exact)
+    }
+}
+
+pub(super) fn into_chunk(mut data: impl AsRef<[u8]> + 'static) -> Chunk {
+    match (&mut data as &mut dyn Any).downcast_mut::<Chunk>() {
+        Some(chunk) => std::mem::take(chunk),
+        None => data.as_ref().to_vec().into(),
+    }
+}
+
+/// Converts to hyper 0.11's `Body`, keeping errors.
+///
+/// It polls `body` once, and one that is not all there yet is then fed by a
+/// tokio 1 task. hyper 0.11 has no trailers: they are dropped with a warning in the log.
+pub fn body_into_legacy<B>(body: B) -> hyper011::Body
+where
+    B: Body<Data = Bytes, Error: Into<BoxError>> + Send + 'static,
+{
+    crate::with_scope(|| Inbound::new(body).map(legacy_body).unwrap_or_default())
+}
+
+pub(super) fn legacy_body(mut inbound: Inbound) -> hyper011::Body {
+    if let Some(whole) = inbound.take_whole() {
+        return whole.into_legacy().into();
+    }
+    let mut bridge = crate::bridge::ToLegacy::default();
+    let chunks = futures01::stream::poll_fn(move || {
+        let poll = bridge.poll(|cx| inbound.poll_data(cx)).map_ok(|data| Chunk::from(data.into_legacy()));
+        crate::bridge::legacy_poll(poll.map(Option::transpose)).map_err(|error| io::Error::other(error).into())
+    });
+    let (pump, body) = Pump::new(chunks);
+    crate::runtime::current_host().handle.spawn(crate::scope(pump.into_modern()));
+    body
+}
+
+/// Feeds a stream to an old `Body`, which can only be streamed through a channel.
+pub(super) struct Pump<S> {
+    chunks: S,
+    /// `None` once the end or an error has been passed on.
+    sender: Option<Sender<hyper011::Result<Chunk>>>,
+}
+
+impl<S> Pump<S> {
+    pub(super) fn new(chunks: S) -> (Self, hyper011::Body) {
+        let (sender, body) = hyper011::Body::pair();
+        (Self { chunks, sender: Some(sender) }, body)
+    }
+}
+
+impl<S: Stream<Item = Chunk, Error = hyper011::Error>> futures01::Future for Pump<S> {
+    type Item = ();
+    type Error = ();
+
+    fn poll(&mut self) -> futures01::Poll<(), ()> {
+        while let Some(sender) = &mut self.sender {
+            try_ready!(sender.poll_ready().map_err(drop));
+            let next = match self.chunks.poll() {
+                Ok(Async::NotReady) => return Ok(Async::NotReady),
+                Ok(Async::Ready(chunk)) => chunk.map(Ok),
+                Err(error) => Some(Err(error)),
+            };
+            let more = matches!(next, Some(Ok(_)));
+            if let Some(next) = next {
+                sender.start_send(next).map_err(drop)?;
+            }
+            self.sender.take_if(|_| !more);
+        }
+        Ok(Async::Ready(()))
+    }
+}
+
+impl<S> Drop for Pump<S> {
+    /// A closed channel reads as a clean end, so a pump that is cut off says so first.
+    fn drop(&mut self) {
+        if let Some(sender) = &self.sender {
+            // A new sender has a free slot of its own.
+            let _ = sender.clone().try_send(Err(hyper011::Error::Incomplete));
+        }
+    }
+}

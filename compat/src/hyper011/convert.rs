@@ -1,0 +1,183 @@
+//! Heads, between hyper 0.11's own types and `http` 1.
+
+use super::body::{ModernBody, legacy_body};
+use crate::http::inbound::Inbound;
+use crate::http::outbound::{Outbound, keep_reason};
+use crate::http::{BoxError, ConvertError};
+use bytes::Bytes;
+use futures01::Stream;
+use http::header::{CONTENT_LENGTH, TRANSFER_ENCODING};
+use http::{HeaderMap, HeaderName, HeaderValue, Request, Response, StatusCode, Version};
+use http_body::Body;
+use hyper011::header::{ContentLength, Headers, TransferEncoding};
+use hyper011::HttpVersion;
+use tokio_proto::streaming::Message;
+
+/// Converts headers, keeping the order of repeated ones and their bytes. Names become lower case.
+///
+/// # Errors
+///
+/// If `http` 1 refuses a name or a value. hyper 0.11 took any.
+pub fn headers_into_modern(old: &Headers) -> Result<HeaderMap, ConvertError> {
+    fill_modern(HeaderMap::new(), old)
+}
+
+fn fill_modern(mut new: HeaderMap, old: &Headers) -> Result<HeaderMap, ConvertError> {
+    new.clear();
+    for header in old.iter() {
+        let name = HeaderName::from_bytes(header.name().as_bytes()).map_err(|_| ConvertError::HeaderName(header.name().into()))?;
+        for line in header.raw() {
+            let value = HeaderValue::from_bytes(line).map_err(|_| ConvertError::HeaderValue(header.name().into()))?;
+            new.try_append(&name, value).map_err(|_| ConvertError::TooManyHeaders)?;
+        }
+    }
+    Ok(new)
+}
+
+/// The reverse of [`headers_into_modern`], which cannot fail.
+pub fn headers_into_legacy(new: &HeaderMap) -> Headers {
+    let mut old = Headers::with_capacity(new.keys_len());
+    old.extend(new.iter().map(|(name, value)| (name.as_str(), bytes04::Bytes::from(value.as_bytes()))));
+    old
+}
+
+/// Converts a request. Its `remote_addr` becomes a [`Connection`](crate::http::Connection) extension.
+///
+/// # Errors
+///
+/// If part of the head has no form in `http` 1.
+pub fn request_into_modern(old: hyper011::Request) -> Result<Request<ModernBody<hyper011::Body>>, ConvertError> {
+    #[expect(deprecated, reason = "it is still set, and there is no other way to the address")]
+    let peer = old.remote_addr();
+    let has_body = old.body_ref().is_some();
+    let (method, target, version, headers, body) = old.deconstruct();
+    let mut new = Request::new(ModernBody::from_outbound(if has_body { Outbound::new(body) } else { Outbound::Ended }));
+    if has_body && !headers.has::<TransferEncoding>() {
+        new.body_mut().remaining = headers.get::<ContentLength>().map(|length| length.0);
+    }
+    *new.method_mut() = method.as_ref().parse().map_err(|_| ConvertError::Method(method.to_string()))?;
+    *new.uri_mut() = target.as_ref().parse().map_err(|_| ConvertError::Target(target.to_string()))?;
+    *new.version_mut() = version_into_modern(version)?;
+    *new.headers_mut() = headers_into_modern(&headers)?;
+    if let Some(peer) = peer {
+        new.extensions_mut().insert(crate::http::Connection::new(peer));
+    }
+    Ok(new)
+}
+
+/// Converts a request, with a body as from [`body_into_legacy`](super::body_into_legacy).
+/// hyper 0.11 has no extensions, so take those out first.
+///
+/// # Errors
+///
+/// If part of the head has no form in hyper 0.11.
+pub fn request_into_legacy<B>(new: Request<B>) -> Result<hyper011::Request, ConvertError>
+where
+    B: Body<Data = Bytes, Error: Into<BoxError>> + Send + 'static,
+{
+    let (head, body) = new.into_parts();
+    crate::with_scope(|| legacy_request(&head, Inbound::new(body)))
+}
+
+pub(super) fn legacy_request(head: &http::request::Parts, body: Option<Inbound>) -> Result<hyper011::Request, ConvertError> {
+    let method = head.method.as_str().parse().map_err(|_| ConvertError::Method(head.method.to_string()))?;
+    let target = match (head.uri.authority(), head.uri.path_and_query()) {
+        (None, Some(origin_form)) => origin_form.as_str().parse(),
+        _ => head.uri.to_string().parse(),
+    };
+    let mut old = hyper011::Request::new(method, target.map_err(|_| ConvertError::Target(head.uri.to_string()))?);
+    old.set_version(version_into_legacy(head.version)?);
+    *old.headers_mut() = headers_into_legacy(&head.headers);
+    if let Some(body) = body {
+        state_length(old.headers_mut(), body.length);
+        old.set_body(legacy_body(body));
+    }
+    Ok(old)
+}
+
+/// Converts a response. As in hyper 0.11, a body is sized only by a `Content-Length` header.
+///
+/// # Errors
+///
+/// If part of the head has no form in `http` 1.
+pub fn response_into_modern<B>(old: hyper011::Response<B>) -> Result<Response<ModernBody<B>>, ConvertError>
+where
+    B: Stream<Item: AsRef<[u8]>, Error = hyper011::Error>,
+{
+    modern_response(old, HeaderMap::new())
+}
+
+/// Converts into the map `headers`, whose memory is reused.
+pub(super) fn modern_response<B>(old: hyper011::Response<B>, headers: HeaderMap) -> Result<Response<ModernBody<B>>, ConvertError> {
+    let (status, version) = (old.status(), version_into_modern(old.version())?);
+    let mut headers = fill_modern(headers, old.headers())?;
+    let body = take_body(old).map_or(Outbound::Ended, Outbound::new);
+    // hyper 0.11 let a length win, where hyper 1 refuses the pair.
+    if body.is_ended() || headers.contains_key(CONTENT_LENGTH) {
+        headers.remove(TRANSFER_ENCODING);
+    }
+    let mut new = Response::new(ModernBody::from_outbound(body));
+    *new.status_mut() = StatusCode::from_u16(status.as_u16()).map_err(|_| ConvertError::Status(status.as_u16()))?;
+    keep_reason(&mut new, status.canonical_reason().unwrap_or("<unknown status code>"));
+    *new.version_mut() = version;
+    *new.headers_mut() = headers;
+    Ok(new)
+}
+
+/// Converts a response, with a body as from [`body_into_legacy`](super::body_into_legacy).
+/// A known length becomes a `Content-Length` header. hyper 0.11 has no extensions.
+///
+/// # Errors
+///
+/// If part of the head has no form in hyper 0.11, such as a status above 599.
+pub fn response_into_legacy<B>(new: Response<B>) -> Result<hyper011::Response, ConvertError>
+where
+    B: Body<Data = Bytes, Error: Into<BoxError>> + Send + 'static,
+{
+    let (head, body) = new.into_parts();
+    let status = head.status.as_u16();
+    let status = hyper011::StatusCode::try_from(status).map_err(|_| ConvertError::Status(status))?;
+    // An old response cannot be given a version: it follows the request's.
+    let mut old = hyper011::Response::new().with_status(status).with_headers(headers_into_legacy(&head.headers));
+    if let Some(body) = Inbound::new(body) {
+        if !matches!(head.status, StatusCode::NO_CONTENT | StatusCode::NOT_MODIFIED) {
+            state_length(old.headers_mut(), body.length);
+        }
+        old.set_body(crate::with_scope(|| legacy_body(body)));
+    }
+    Ok(old)
+}
+
+#[expect(deprecated, reason = "the only public way to move a body of any type out of a response")]
+pub(super) fn take_body<B>(response: hyper011::Response<B>) -> Option<B> {
+    match Into::<Message<hyper011::server::__ProtoResponse, B>>::into(response) {
+        Message::WithBody(_, body) => Some(body),
+        Message::WithoutBody(_) => None,
+    }
+}
+
+fn state_length(headers: &mut Headers, length: Option<u64>) {
+    if let Some(length) = length && !headers.has::<ContentLength>() && !headers.has::<TransferEncoding>() {
+        headers.set(ContentLength(length));
+    }
+}
+
+fn version_into_modern(old: HttpVersion) -> Result<Version, ConvertError> {
+    match old {
+        HttpVersion::Http09 => Ok(Version::HTTP_09),
+        HttpVersion::Http10 => Ok(Version::HTTP_10),
+        HttpVersion::Http11 => Ok(Version::HTTP_11),
+        HttpVersion::H2 | HttpVersion::H2c => Ok(Version::HTTP_2),
+        other => Err(ConvertError::Version(format!("{other:?}"))),
+    }
+}
+
+fn version_into_legacy(new: Version) -> Result<HttpVersion, ConvertError> {
+    match new {
+        Version::HTTP_09 => Ok(HttpVersion::Http09),
+        Version::HTTP_10 => Ok(HttpVersion::Http10),
+        Version::HTTP_11 => Ok(HttpVersion::Http11),
+        Version::HTTP_2 => Ok(HttpVersion::H2),
+        other => Err(ConvertError::Version(format!("{other:?}"))),
+    }
+}

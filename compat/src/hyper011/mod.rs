@@ -1,0 +1,44 @@
+//! hyper 0.11 services behind hyper 1, and the reverse.
+//!
+//! | You have | Call | You get |
+//! |---|---|---|
+//! | a 0.11 `NewService`, `Send` or not | [`serve`] | a hyper 1 server with the old defaults |
+//! | a 0.11 `Service`, `Send` or not | [`into_modern`] | a hyper 1 service; with `tower`, a tower one |
+//! | one that is `!Send` or needs a tokio-core `Handle` | [`on_thread`], then `into_modern` | one that axum takes |
+//! | a hyper 1 or tower service | [`into_legacy`] | a 0.11 `Service` |
+//! | `Request::remote_addr` | [`remote_addr`] | the same address |
+//! | a request, response, header list or body | the `*_into_modern` and `*_into_legacy` functions | the other kind |
+//!
+//! ```
+//! use futures_migrate_compat::hyper011 as compat011;
+//! use hyper011::server::{Request, Response, const_service, service_fn};
+//!
+//! # tokio::runtime::Runtime::new()?.block_on(async {
+//! let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await?;
+//! let handler = |_: Request| Ok(Response::<hyper011::Body>::new().with_body("unchanged"));
+//! let shutdown = async { /* a signal, say */ };
+//! compat011::serve(listener, const_service(service_fn(handler)), shutdown).await;
+//! # Ok::<(), std::io::Error>(()) })?;
+//! # Ok::<(), std::io::Error>(())
+//! ```
+
+mod body;
+mod convert;
+mod legacy;
+mod modern;
+mod peer;
+mod serve;
+mod thread;
+
+pub use body::{ModernBody, body_into_legacy, body_into_modern};
+pub use convert::{
+    headers_into_legacy, headers_into_modern, request_into_legacy, request_into_modern,
+    response_into_legacy, response_into_modern,
+};
+pub use legacy::{LegacyService, into_legacy};
+#[cfg(feature = "tower")]
+pub use modern::TowerFuture;
+pub use modern::{ModernResponse, ModernService, into_modern};
+pub use peer::remote_addr;
+pub use serve::{serve, serve_with};
+pub use thread::{ThreadService, on_thread};

@@ -1,0 +1,179 @@
+//! Bodies, between hyper 0.12's `Payload` and `http_body::Body`.
+
+use super::{donor, headers_into_legacy, headers_into_modern};
+use crate::bridge::{ToLegacy, legacy_poll};
+use crate::http::inbound::Inbound;
+use crate::http::outbound::Outbound;
+use crate::http::{BoxError, respond::opaque_debug};
+use crate::io::bytes::share;
+use crate::prelude::{IntoLegacyBytes, IntoLegacyStream};
+use crate::runtime::Scoped;
+use bytes::{Buf as _, Bytes};
+use bytes04::Buf;
+use futures_core::Stream;
+use futures01::{Async, try_ready};
+use http_body::{Body, Frame, SizeHint};
+use hyper::upgrade::OnUpgrade;
+use hyper012::body::Payload;
+use std::pin::Pin;
+use std::task::{Context, Poll};
+
+/// Converts a body, keeping its length, trailers and errors. Its data is
+/// shared, not copied, and it is polled in a scope.
+pub fn body_into_modern<B: Payload>(body: B) -> ModernBody<B> {
+    ModernBody::from_outbound(Outbound::new(body))
+}
+
+/// A hyper 0.12 body as a hyper 1 body.
+pub struct ModernBody<B> {
+    outbound: Outbound<B>,
+    data_ended: bool,
+}
+
+impl<B> ModernBody<B> {
+    pub(super) fn from_outbound(outbound: Outbound<B>) -> Self {
+        Self { outbound, data_ended: false }
+    }
+}
+
+opaque_debug!(ModernBody<B>);
+
+impl<B> Unpin for ModernBody<B> {}
+
+impl<B: Payload> Body for ModernBody<B> {
+    type Data = Bytes;
+    type Error = BoxError;
+
+    fn poll_frame(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Result<Frame<Bytes>, BoxError>>> {
+        let Self { outbound, data_ended } = self.get_mut();
+        let poll = outbound.poll_frame(cx, |body| {
+            if !*data_ended && let Some(data) = try_ready!(body.poll_data().map_err(Into::into)) {
+                return Ok(Async::Ready(Some(Frame::data(data_into_modern(data)))));
+            }
+            *data_ended = true;
+            let trailers = try_ready!(body.poll_trailers().map_err(Into::into));
+            Ok(Async::Ready(trailers.as_ref().map(headers_into_modern).transpose()?.map(Frame::trailers)))
+        });
+        if *data_ended && poll.is_ready() {
+            *outbound = Outbound::Ended;
+        }
+        poll
+    }
+
+    fn is_end_stream(&self) -> bool {
+        self.outbound.old().map_or(self.outbound.is_ended(), B::is_end_stream)
+    }
+
+    fn size_hint(&self) -> SizeHint {
+        let length = self.outbound.old().map_or(self.outbound.is_ended().then_some(0), B::content_length);
+        length.map_or_else(SizeHint::default, SizeHint::with_exact)
+    }
+}
+
+fn data_into_modern(data: impl Buf + Send + 'static) -> Bytes {
+    struct Contiguous<D>(D);
+
+    impl<D: Buf> AsRef<[u8]> for Contiguous<D> {
+        fn as_ref(&self) -> &[u8] {
+            self.0.bytes()
+        }
+    }
+
+    if data.bytes().len() == data.remaining() { share(Contiguous(data)) } else { data.collect::<Vec<u8>>().into() }
+}
+
+/// Converts to hyper 0.12's own `Body`, keeping the length and errors.
+///
+/// It polls `body` once. A sized body that is not all there yet is then fed by
+/// a tokio 1 task. The old type has no room for trailers, so they are dropped
+/// with a warning in the log: [`LegacyBody`] keeps them.
+pub fn body_into_legacy<B>(body: B) -> hyper012::Body
+where
+    B: Body<Data = Bytes, Error: Into<BoxError>> + Send + 'static,
+{
+    crate::with_scope(|| legacy_body(Inbound::new(body), None))
+}
+
+pub(super) fn legacy_body(body: Option<Inbound>, upgrade: Option<OnUpgrade>) -> hyper012::Body {
+    match (body, upgrade) {
+        (None, None) => hyper012::Body::empty(),
+        (Some(mut body), _) if body.length.is_none() => {
+            body.take_whole();
+            hyper012::Body::wrap_stream(Chunks(Scoped::new(body)).into_legacy())
+        }
+        (Some(mut body), None) => match body.take_whole() {
+            Some(whole) => whole.into_legacy().into(),
+            None => donor::body(Some(body), None),
+        },
+        (body, upgrade) => donor::body(body, upgrade),
+    }
+}
+
+struct Chunks(Scoped<Inbound>);
+
+impl Stream for Chunks {
+    type Item = Result<bytes04::Bytes, BoxError>;
+
+    fn poll_next(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
+        self.0.with(|body| body.poll_data(cx)).map_ok(Bytes::into_legacy)
+    }
+}
+
+/// A hyper 1 body as a hyper 0.12 `Payload` and `Stream`, with its length,
+/// trailers and errors. It is polled in a scope.
+pub struct LegacyBody<B> {
+    body: Scoped<Pin<Box<B>>>,
+    bridge: ToLegacy,
+    trailers: Option<http01::HeaderMap>,
+    data_ended: bool,
+}
+
+opaque_debug!(LegacyBody<B>);
+
+impl<B> LegacyBody<B> {
+    /// Wraps `body`.
+    pub fn new(body: B) -> Self {
+        Self { body: Scoped::new(Box::pin(body)), bridge: ToLegacy::default(), trailers: None, data_ended: false }
+    }
+}
+
+impl<B: Body<Error: Into<BoxError>>> futures01::Stream for LegacyBody<B> {
+    type Item = hyper012::Chunk;
+    type Error = BoxError;
+
+    fn poll(&mut self) -> futures01::Poll<Option<Self::Item>, BoxError> {
+        while !self.data_ended {
+            let poll = self.body.with(|body| self.bridge.poll(|cx| body.as_mut().poll_frame(cx)));
+            match try_ready!(legacy_poll(poll.map(Option::transpose).map_err(Into::into))).map(Frame::into_data) {
+                Some(Ok(mut data)) => return Ok(Async::Ready(Some(data.copy_to_bytes(data.remaining()).into_legacy().into()))),
+                Some(Err(frame)) => {
+                    self.trailers = frame.trailers_ref().map(headers_into_legacy).transpose()?;
+                    self.data_ended = self.trailers.is_some();
+                }
+                None => self.data_ended = true,
+            }
+        }
+        Ok(Async::Ready(None))
+    }
+}
+
+impl<B: Body<Error: Into<BoxError>> + Send + 'static> Payload for LegacyBody<B> {
+    type Data = hyper012::Chunk;
+    type Error = BoxError;
+
+    fn poll_data(&mut self) -> futures01::Poll<Option<Self::Data>, BoxError> {
+        futures01::Stream::poll(self)
+    }
+
+    fn poll_trailers(&mut self) -> futures01::Poll<Option<http01::HeaderMap>, BoxError> {
+        Ok(Async::Ready(self.trailers.take()))
+    }
+
+    fn is_end_stream(&self) -> bool {
+        self.trailers.is_none() && (self.data_ended || self.body.get().is_end_stream())
+    }
+
+    fn content_length(&self) -> Option<u64> {
+        self.body.get().size_hint().exact()
+    }
+}

@@ -1,0 +1,192 @@
+//! Heads, between `http` 0.1 and `http` 1.
+
+use super::body::{LegacyBody, ModernBody, body_into_modern, legacy_body};
+use crate::http::inbound::Inbound;
+use crate::http::outbound::keep_reason;
+use crate::http::{BoxError, ConvertError, Trailers};
+use bytes::Bytes;
+use http::{HeaderMap, HeaderName, HeaderValue, Request, Response, StatusCode, Version};
+use http_body::Body;
+use hyper012::body::Payload;
+use std::sync::Arc;
+
+/// `http` 0.1 panics on a full map, and can fill up well before its nominal size.
+const MOST_LEGACY_NAMES: usize = 8192;
+
+const VERSIONS: [(Version, http01::Version); 4] = [
+    (Version::HTTP_11, http01::Version::HTTP_11),
+    (Version::HTTP_2, http01::Version::HTTP_2),
+    (Version::HTTP_10, http01::Version::HTTP_10),
+    (Version::HTTP_09, http01::Version::HTTP_09),
+];
+
+/// Converts headers, keeping the order of repeated ones, their bytes and their sensitivity.
+///
+/// # Errors
+///
+/// If `http` 1 refuses a name or a value.
+pub fn headers_into_modern(old: &http01::HeaderMap) -> Result<HeaderMap, ConvertError> {
+    let mut new = HeaderMap::new();
+    fill_modern(&mut new, old).map(|()| new)
+}
+
+fn fill_modern(new: &mut HeaderMap, old: &http01::HeaderMap) -> Result<(), ConvertError> {
+    for (old_name, old_value) in old {
+        let name = HeaderName::from_bytes(old_name.as_ref()).map_err(|_| ConvertError::HeaderName(old_name.to_string()))?;
+        let mut value = HeaderValue::from_bytes(old_value.as_bytes()).map_err(|_| ConvertError::HeaderValue(old_name.to_string()))?;
+        value.set_sensitive(old_value.is_sensitive());
+        new.try_append(name, value).map_err(|_| ConvertError::TooManyHeaders)?;
+    }
+    Ok(())
+}
+
+/// The reverse of [`headers_into_modern`].
+///
+/// # Errors
+///
+/// If `http` 0.1 refuses a name or a value, or there are more than 8,192 names.
+pub fn headers_into_legacy(new: &HeaderMap) -> Result<http01::HeaderMap, ConvertError> {
+    if new.keys_len() > MOST_LEGACY_NAMES {
+        return Err(ConvertError::TooManyHeaders);
+    }
+    let mut old = http01::HeaderMap::with_capacity(new.keys_len());
+    for (new_name, new_value) in new {
+        let name = http01::header::HeaderName::from_bytes(new_name.as_ref()).map_err(|_| ConvertError::HeaderName(new_name.to_string()))?;
+        let mut value = http01::HeaderValue::from_bytes(new_value.as_bytes()).map_err(|_| ConvertError::HeaderValue(new_name.to_string()))?;
+        value.set_sensitive(new_value.is_sensitive());
+        old.append(name, value);
+    }
+    Ok(old)
+}
+
+/// Converts a request. Old extensions cannot be listed, so they travel whole,
+/// as an `Arc` of `http` 0.1's `Extensions`, and come back on the way back.
+///
+/// # Errors
+///
+/// If part of the head has no form in `http` 1.
+pub fn request_into_modern<B: Payload>(old: http01::Request<B>) -> Result<Request<ModernBody<B>>, ConvertError> {
+    let (head, body) = old.into_parts();
+    let mut new = Request::new(body_into_modern(body));
+    *new.method_mut() = head.method.as_str().parse().map_err(|_| ConvertError::Method(head.method.to_string()))?;
+    let target = head.uri.to_string();
+    *new.uri_mut() = target.parse().map_err(|_| ConvertError::Target(target))?;
+    *new.version_mut() = version_into_modern(head.version)?;
+    *new.headers_mut() = headers_into_modern(&head.headers)?;
+    *new.extensions_mut() = extensions_into_modern(head.extensions);
+    Ok(new)
+}
+
+/// Converts a request, with a body as from [`body_into_legacy`](super::body_into_legacy)
+/// whose `on_upgrade` works too. The new extensions travel whole, as one old
+/// extension of type `http::Extensions`. See also [`Trailers`].
+///
+/// # Errors
+///
+/// If part of the head has no form in `http` 0.1.
+pub fn request_into_legacy<B>(new: Request<B>) -> Result<http01::Request<hyper012::Body>, ConvertError>
+where
+    B: Body<Data = Bytes, Error: Into<BoxError>> + Send + 'static,
+{
+    let (mut head, body) = new.into_parts();
+    legacy_request(&mut head, Inbound::new(body))
+}
+
+/// Leaves the headers in `head`, so that the response can reuse their map.
+pub(super) fn legacy_request(
+    head: &mut http::request::Parts,
+    mut body: Option<Inbound>,
+) -> Result<http01::Request<hyper012::Body>, ConvertError> {
+    let mut old = http01::Request::new(hyper012::Body::empty());
+    *old.method_mut() = head.method.as_str().parse().map_err(|_| ConvertError::Method(head.method.to_string()))?;
+    let target = match (head.uri.authority(), head.uri.path_and_query()) {
+        (None, Some(origin_form)) => origin_form.as_str().parse(),
+        _ => head.uri.to_string().parse(),
+    };
+    *old.uri_mut() = target.map_err(|_| ConvertError::Target(head.uri.to_string()))?;
+    *old.version_mut() = version_into_legacy(head.version)?;
+    *old.headers_mut() = headers_into_legacy(&head.headers)?;
+    let upgrade = head.extensions.remove();
+    *old.extensions_mut() = extensions_into_legacy(std::mem::take(&mut head.extensions));
+    if let Some(body) = body.as_mut().filter(|body| body.length.is_none() || head.version != Version::HTTP_11) {
+        old.extensions_mut().insert::<Trailers>(body.trailers.insert(Trailers::default()).clone());
+    }
+    *old.body_mut() = legacy_body(body, upgrade);
+    Ok(old)
+}
+
+/// Converts a response, with its extensions as in [`request_into_modern`].
+///
+/// # Errors
+///
+/// If part of the head has no form in `http` 1.
+pub fn response_into_modern<B: Payload>(mut old: http01::Response<B>) -> Result<Response<ModernBody<B>>, ConvertError> {
+    let extensions = extensions_into_modern(std::mem::take(old.extensions_mut()));
+    let mut new = modern_response(old, HeaderMap::new())?;
+    new.extensions_mut().extend(extensions);
+    Ok(new)
+}
+
+/// Converts what goes on the wire, into the emptied map `headers`.
+pub(super) fn modern_response<B: Payload>(
+    old: http01::Response<B>,
+    mut headers: HeaderMap,
+) -> Result<Response<ModernBody<B>>, ConvertError> {
+    let (head, body) = old.into_parts();
+    let mut new = Response::new(body_into_modern(body));
+    let status = head.status.as_u16();
+    *new.status_mut() = StatusCode::from_u16(status).map_err(|_| ConvertError::Status(status))?;
+    keep_reason(&mut new, head.status.canonical_reason().unwrap_or("<none>"));
+    *new.version_mut() = version_into_modern(head.version)?;
+    headers.clear();
+    fill_modern(&mut headers, &head.headers)?;
+    *new.headers_mut() = headers;
+    Ok(new)
+}
+
+/// Converts a response, with its extensions as in [`request_into_legacy`].
+///
+/// # Errors
+///
+/// If part of the head has no form in `http` 0.1, such as a status above 599.
+pub fn response_into_legacy<B: Body>(new: Response<B>) -> Result<http01::Response<LegacyBody<B>>, ConvertError> {
+    let (head, body) = new.into_parts();
+    let mut old = http01::Response::new(LegacyBody::new(body));
+    let status = head.status.as_u16();
+    *old.status_mut() = http01::StatusCode::from_u16(status).map_err(|_| ConvertError::Status(status))?;
+    *old.version_mut() = version_into_legacy(head.version)?;
+    *old.headers_mut() = headers_into_legacy(&head.headers)?;
+    *old.extensions_mut() = extensions_into_legacy(head.extensions);
+    Ok(old)
+}
+
+fn version_into_modern(old: http01::Version) -> Result<Version, ConvertError> {
+    let pair = VERSIONS.iter().find(|pair| pair.1 == old);
+    pair.map(|pair| pair.0).ok_or_else(|| ConvertError::Version(format!("{old:?}")))
+}
+
+fn version_into_legacy(new: Version) -> Result<http01::Version, ConvertError> {
+    let pair = VERSIONS.iter().find(|pair| pair.0 == new);
+    pair.map(|pair| pair.1).ok_or_else(|| ConvertError::Version(format!("{new:?}")))
+}
+
+fn extensions_into_modern(mut old: http01::Extensions) -> http::Extensions {
+    let mut new: http::Extensions = old.remove().unwrap_or_default();
+    new.insert(Arc::new(old));
+    new
+}
+
+fn extensions_into_legacy(mut new: http::Extensions) -> http01::Extensions {
+    let mut old = match new.remove::<Arc<http01::Extensions>>().map(Arc::try_unwrap) {
+        Some(Ok(old)) => old,
+        Some(Err(still_shared)) => {
+            new.insert(still_shared);
+            http01::Extensions::new()
+        }
+        None => http01::Extensions::new(),
+    };
+    if !new.is_empty() {
+        old.insert(new);
+    }
+    old
+}

@@ -1,0 +1,71 @@
+use super::into_modern;
+use crate::http::serve::serve_connection;
+use crate::http::{Acceptor, BoxError, Connection, Options, ServiceError};
+use crate::prelude::IntoModernFuture;
+use hyper012::Body;
+use hyper012::service::{MakeService, Service};
+use tokio::net::TcpListener;
+
+/// Serves an old factory on hyper 1 until `shutdown` completes, then lets the
+/// requests in flight finish. Dropping the future drops the connections.
+///
+/// As with hyper 0.12's `Server`: each connection gets a service of its own,
+/// half-closed clients are answered, HTTP/2 works by prior knowledge, upgrades
+/// work, and accept errors are logged and survived. The limits are those of
+/// [`Options::default`].
+///
+/// A `make_service_fn` closure takes a [`&Connection`](Connection) where it took an `&AddrStream`.
+///
+/// # Errors
+///
+/// If the factory's `poll_ready` fails. A factory that fails for one connection costs that connection only.
+pub async fn serve<M, S, F, E>(listener: TcpListener, factory: M, shutdown: impl Future<Output = ()>) -> Result<(), ServiceError>
+where
+    M: for<'a> MakeService<&'a Connection, Service = S, Future = F, MakeError = E>,
+    F: futures01::Future<Item = S, Error = E> + Send + 'static,
+    S: Service<ReqBody = Body, Future: Send + 'static> + Send + 'static,
+    E: Into<BoxError> + 'static,
+{
+    serve_with(listener, factory, shutdown, Options::default()).await
+}
+
+/// [`serve`] with other limits.
+///
+/// # Errors
+///
+/// As for [`serve`].
+pub async fn serve_with<M, S, F, E>(
+    listener: TcpListener,
+    mut factory: M,
+    shutdown: impl Future<Output = ()>,
+    options: Options,
+) -> Result<(), ServiceError>
+where
+    M: for<'a> MakeService<&'a Connection, Service = S, Future = F, MakeError = E>,
+    F: futures01::Future<Item = S, Error = E> + Send + 'static,
+    S: Service<ReqBody = Body, Future: Send + 'static> + Send + 'static,
+    E: Into<BoxError> + 'static,
+{
+    let mut acceptor = Acceptor::new(listener, options.clone());
+    let accept = crate::scope(async {
+        loop {
+            futures01::future::poll_fn(|| factory.poll_ready().map_err(ServiceError::service)).into_modern().await?;
+            let (socket, connection, draining) = acceptor.accept().await;
+            let service = futures01::Future::map_err(factory.make_service(&connection), ServiceError::service);
+            let options = options.clone();
+            acceptor.connections.spawn(crate::scope(async move {
+                match service.into_modern().await {
+                    Ok(service) => serve_connection(socket, into_modern(service), options, draining).await,
+                    Err(error) => log::debug!("dropping a connection: {error}"),
+                }
+            }));
+        }
+    });
+    let result = tokio::select! {
+        biased;
+        () = crate::scope(shutdown) => Ok(()),
+        failed = accept => failed,
+    };
+    acceptor.drain().await;
+    result
+}

@@ -1,0 +1,146 @@
+use crate::bridge::{ToModern, modern_accessors};
+use iovec::IoVec;
+use std::io::{self, BufRead, IoSlice};
+use std::pin::Pin;
+use std::task::{Context, Poll, ready};
+use tokio::io::{AsyncBufRead, AsyncRead, AsyncWrite, ReadBuf};
+
+/// Old readers need zeroed memory. This bounds the zeroing that one read costs.
+const MOST_TO_ZERO: usize = 64 * 1024;
+
+/// Adds `into_modern_io`, which is of use on tokio-io readers and writers.
+pub trait IntoModernIo: Sized {
+    /// Gives this whichever of tokio 1's `AsyncRead`, `AsyncBufRead` and
+    /// `AsyncWrite` it had in the old form.
+    fn into_modern_io(self) -> ModernIo<Self> {
+        ModernIo { inner: self, bridge: ToModern::default() }
+    }
+}
+
+impl<T> IntoModernIo for T {}
+
+/// A tokio-io reader or writer as a tokio 1 one. Always `Unpin`.
+///
+/// `shutdown` is the old one: **on a tokio 0.1 TCP or Unix socket it sends no
+/// FIN**. For that, call `get_ref().shutdown(Shutdown::Write)`.
+#[derive(Clone, Debug)]
+pub struct ModernIo<T> {
+    inner: T,
+    bridge: ToModern,
+}
+
+impl<T> ModernIo<T> {
+    modern_accessors!(T);
+
+    /// Returns the wrapped value. The adapter holds no data of its own.
+    pub fn into_inner(self) -> T {
+        self.inner
+    }
+}
+
+impl<T> Unpin for ModernIo<T> {}
+
+impl<T: tokio_io::AsyncRead> AsyncRead for ModernIo<T> {
+    fn poll_read(
+        self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        buf: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>> {
+        let Self { inner, bridge } = Pin::into_inner(self);
+        let zeroed = buf.initialized().len() - buf.filled().len();
+        let room = buf.initialize_unfilled_to(buf.remaining().min(zeroed.max(MOST_TO_ZERO)));
+        let read = ready!(bridge.poll(cx, || inner.poll_read(room)))?;
+        buf.advance(read);
+        Poll::Ready(Ok(()))
+    }
+}
+
+impl<T: tokio_io::AsyncRead + BufRead> AsyncBufRead for ModernIo<T> {
+    fn poll_fill_buf(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<&[u8]>> {
+        let Self { inner, bridge } = Pin::into_inner(self);
+        match bridge.enter(cx.waker(), || inner.fill_buf()) {
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => Poll::Pending,
+            result => Poll::Ready(result),
+        }
+    }
+
+    fn consume(mut self: Pin<&mut Self>, amount: usize) {
+        self.inner.consume(amount);
+    }
+}
+
+impl<T: tokio_io::AsyncWrite> AsyncWrite for ModernIo<T> {
+    fn poll_write(self: Pin<&mut Self>, cx: &mut Context<'_>, buf: &[u8]) -> Poll<io::Result<usize>> {
+        let Self { inner, bridge } = Pin::into_inner(self);
+        bridge.poll(cx, || inner.poll_write(buf))
+    }
+
+    fn poll_write_vectored(
+        self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        slices: &[IoSlice<'_>],
+    ) -> Poll<io::Result<usize>> {
+        let Self { inner, bridge } = Pin::into_inner(self);
+        bridge.poll(cx, || inner.write_buf(&mut Slices { slices, skipped: 0 }))
+    }
+
+    // tokio-io cannot be asked. Its sockets gather, and the rest write the first slice.
+    fn is_write_vectored(&self) -> bool {
+        true
+    }
+
+    fn poll_flush(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        let Self { inner, bridge } = Pin::into_inner(self);
+        bridge.poll(cx, || inner.poll_flush())
+    }
+
+    fn poll_shutdown(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        let Self { inner, bridge } = Pin::into_inner(self);
+        match bridge.poll(cx, || inner.shutdown()) {
+            // Old writers that flush with `?` in `shutdown` say "not ready" this way.
+            Poll::Ready(Err(error)) if error.kind() == io::ErrorKind::WouldBlock => Poll::Pending,
+            poll => poll,
+        }
+    }
+}
+
+/// The slices of a vectored write, as the `Buf` from which old writers gather.
+struct Slices<'a> {
+    slices: &'a [IoSlice<'a>],
+    skipped: usize,
+}
+
+impl Slices<'_> {
+    fn unwritten(&self) -> impl Iterator<Item = &[u8]> {
+        let mut to_skip = self.skipped;
+        self.slices.iter().filter_map(move |slice| {
+            let start = to_skip.min(slice.len());
+            to_skip -= start;
+            // `IoVec` panics on an empty slice.
+            Some(&slice[start..]).filter(|rest| !rest.is_empty())
+        })
+    }
+}
+
+impl bytes04::Buf for Slices<'_> {
+    fn remaining(&self) -> usize {
+        self.unwritten().map(<[u8]>::len).sum()
+    }
+
+    fn bytes(&self) -> &[u8] {
+        self.unwritten().next().unwrap_or_default()
+    }
+
+    fn bytes_vec<'a>(&'a self, targets: &mut [&'a IoVec]) -> usize {
+        let mut filled = 0;
+        for (target, slice) in targets.iter_mut().zip(self.unwritten()) {
+            *target = slice.into();
+            filled += 1;
+        }
+        filled
+    }
+
+    fn advance(&mut self, count: usize) {
+        self.skipped += count;
+    }
+}

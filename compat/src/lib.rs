@@ -1,0 +1,80 @@
+//! Runs futures 0.1, tokio 0.1 and hyper 0.11/0.12 code in one process with
+//! std futures, tokio 1 and hyper 1.
+//!
+//! There are two ideas. **Adapters change a type. `scope` supplies runtimes.**
+//!
+//! ```
+//! use futures_migrate_compat::{self as compat, prelude::*};
+//! use futures01::Future;
+//!
+//! let old = futures01::future::ok::<u32, ()>(20);
+//! let new = async { Ok::<_, ()>(old.into_modern().await? + 1) };
+//! let old_again = new.into_legacy().map(|n| n * 2);
+//! assert_eq!(compat::wait(old_again.into_modern()), Ok(42));
+//! ```
+//!
+//! | You have | You want | Call | Feature |
+//! |---|---|---|---|
+//! | 0.1 future or stream | a std one of `Result` | `.into_modern()` | |
+//! | std future or stream of `Result` | a 0.1 one | `.into_legacy()` | |
+//! | a sink, or a stream that is one too | the other kind | `.into_modern_sink()`, `.into_legacy_sink()` | |
+//! | `.wait()` | the same for a std future | [`wait`] | |
+//! | a reader, writer, codec or `Bytes` | the other kind | module `io` | `io` |
+//! | a future that needs another runtime | it to work here | `scope` | `tokio01` or `tokio02` |
+//! | `tokio::run`, `block_on_all` | the same on tokio 1 | `run`, `run_local` | `tokio01` |
+//! | an old hyper service | hyper 1 in front | modules `hyper012`, `hyper011` | the same names |
+//! | an old hyper service | axum in front | the same, as a fallback | also `tower` |
+//!
+//! No feature is on by default, and `full` turns on all of them.
+
+#![forbid(unsafe_code)]
+
+mod bridge;
+mod future;
+mod sink;
+mod stream;
+mod wait;
+
+pub use future::{LegacyFuture, ModernFuture};
+pub use sink::{LegacySink, ModernSink};
+pub use stream::{LegacyStream, ModernStream};
+pub use wait::wait;
+
+#[cfg(feature = "io")]
+pub mod io;
+
+#[cfg(any(feature = "tokio01", feature = "tokio02"))]
+mod runtime;
+#[cfg(any(feature = "tokio01", feature = "tokio02"))]
+pub use runtime::{Scope, scope, scope_on, set_fallback_runtime, with_scope};
+
+#[cfg(feature = "tokio01")]
+mod tokio01;
+#[cfg(feature = "tokio01")]
+pub use tokio01::{
+    EnterGuard, Runtime, StillRunning, enter, idle, idle_timeout, run, run_local, spawn,
+};
+
+#[cfg(feature = "tokio02")]
+pub mod tokio02;
+
+#[cfg(any(feature = "hyper011", feature = "hyper012"))]
+pub mod http;
+#[cfg(feature = "hyper011")]
+pub mod hyper011;
+#[cfg(feature = "hyper012")]
+pub mod hyper012;
+
+/// The traits that add `into_modern`, `into_legacy` and their relatives.
+pub mod prelude {
+    pub use crate::future::{IntoLegacyFuture, IntoModernFuture};
+    #[cfg(feature = "io")]
+    pub use crate::io::{
+        bytes::{IntoLegacyBytes, IntoModernBytes},
+        codec::IntoModernCodec,
+        legacy::IntoLegacyIo,
+        modern::IntoModernIo,
+    };
+    pub use crate::sink::{IntoLegacySink, IntoModernSink};
+    pub use crate::stream::{IntoLegacyStream, IntoModernStream};
+}

@@ -1,0 +1,98 @@
+//! Stream adapters.
+
+use crate::bridge::{ToLegacy, ToModern, legacy_accessors, legacy_poll, modern_accessors};
+use futures_core::Stream;
+use futures01::Async;
+use std::pin::Pin;
+use std::task::{Context, Poll};
+
+/// Adds `into_modern` to 0.1 streams.
+pub trait IntoModernStream: futures01::Stream + Sized {
+    /// Turns this into a std stream of `Result<Item, Error>`, which goes on
+    /// after an error if the old one does.
+    ///
+    /// For a value that is also a sink, `into_modern_sink` keeps both halves.
+    fn into_modern(self) -> ModernStream<Self> {
+        ModernStream { inner: self, bridge: ToModern::default() }
+    }
+}
+
+impl<S: futures01::Stream> IntoModernStream for S {}
+
+/// A 0.1 stream as a std stream. Always `Unpin`.
+///
+/// Like [`ModernFuture`](crate::ModernFuture), it has 0.1 task-locals of its own.
+#[derive(Clone, Debug)]
+#[must_use = "streams do nothing unless polled"]
+pub struct ModernStream<S> {
+    pub(crate) inner: S,
+    pub(crate) bridge: ToModern,
+}
+
+impl<S> ModernStream<S> {
+    modern_accessors!(S);
+
+    /// Returns the wrapped stream.
+    pub fn into_inner(self) -> S {
+        self.inner
+    }
+}
+
+impl<S> Unpin for ModernStream<S> {}
+
+impl<S: futures01::Stream> Stream for ModernStream<S> {
+    type Item = Result<S::Item, S::Error>;
+
+    #[inline]
+    fn poll_next(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
+        let Self { inner, bridge } = self.get_mut();
+        bridge.poll(cx, || inner.poll()).map(Result::transpose)
+    }
+}
+
+/// Adds `into_legacy` to std streams of `Result`.
+pub trait IntoLegacyStream: Stream + Sized {
+    /// Turns this into a 0.1 stream, pinning it on the heap.
+    ///
+    /// For a value that is also a sink, `into_legacy_sink` keeps both halves.
+    fn into_legacy(self) -> LegacyStream<Self> {
+        LegacyStream::new(self)
+    }
+}
+
+impl<T, E, S: Stream<Item = Result<T, E>>> IntoLegacyStream for S {}
+
+/// A std stream as a 0.1 stream.
+///
+/// Polled past its end it ends again, and the wrapped stream, which may panic
+/// there, is left alone.
+#[derive(Clone, Debug)]
+#[must_use = "streams do nothing unless polled"]
+pub struct LegacyStream<S> {
+    pub(crate) inner: Pin<Box<S>>,
+    bridge: ToLegacy,
+    ended: bool,
+}
+
+impl<S> LegacyStream<S> {
+    pub(crate) fn new(stream: S) -> Self {
+        Self { inner: Box::pin(stream), bridge: ToLegacy::default(), ended: false }
+    }
+
+    legacy_accessors!(S);
+}
+
+impl<T, E, S: Stream<Item = Result<T, E>>> futures01::Stream for LegacyStream<S> {
+    type Item = T;
+    type Error = E;
+
+    #[inline]
+    fn poll(&mut self) -> futures01::Poll<Option<T>, E> {
+        if self.ended {
+            return Ok(Async::Ready(None));
+        }
+        let poll = self.bridge.poll(|cx| self.inner.as_mut().poll_next(cx));
+        self.ended = matches!(poll, Poll::Ready(None));
+        legacy_poll(poll.map(Option::transpose))
+    }
+}

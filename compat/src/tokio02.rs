@@ -1,0 +1,57 @@
+//! tokio 0.2, for services that stopped half-way.
+//!
+//! With this feature a [`scope`](crate::scope) also has a tokio 0.2 runtime:
+//! the one that polls it, or else that of tokio-compat-02, whose one thread
+//! starts on first need and lives as long as the process.
+//!
+//! tokio 0.2 cannot hand a context on to the tasks that it spawns. So wrap a
+//! hyper 0.13 handler in a `scope` of its own to reach tokio 1 from it, and
+//! use [`set_fallback_runtime`](crate::set_fallback_runtime) to say which.
+//!
+//! ```
+//! use futures_migrate_compat::wait;
+//! use std::time::Duration;
+//!
+//! wait(async {
+//!     tokio02::time::delay_for(Duration::from_millis(1)).await;
+//!     tokio::time::sleep(Duration::from_millis(1)).await;
+//! });
+//! ```
+
+use std::cell::Cell;
+use std::pin::pin;
+use std::sync::LazyLock;
+use std::task::{Context, Poll, Waker};
+use tokio_compat_02::FutureExt;
+use tokio02::runtime::Handle;
+
+/// Turns a tokio 0.2 reader or writer into a tokio 1 one, and the reverse.
+#[doc(no_inline)]
+pub use tokio_compat_02::IoCompat;
+
+thread_local! {
+    /// Saves nested scopes from asking tokio 0.2, which clones a whole handle to answer.
+    static ENTERED: Cell<bool> = const { Cell::new(false) };
+}
+
+static SHARED: LazyLock<Handle> = LazyLock::new(|| {
+    match pin!(async { Handle::current() }.compat()).poll(&mut Context::from_waker(Waker::noop())) {
+        Poll::Ready(handle) => handle,
+        Poll::Pending => unreachable!("the block has no await"),
+    }
+});
+
+pub(crate) fn within<R>(f: impl FnOnce() -> R) -> R {
+    struct Leave;
+    impl Drop for Leave {
+        fn drop(&mut self) {
+            ENTERED.set(false);
+        }
+    }
+
+    if ENTERED.replace(true) {
+        return f();
+    }
+    let _leave = Leave;
+    if Handle::try_current().is_ok() { f() } else { SHARED.enter(f) }
+}
