@@ -1,0 +1,36 @@
+//! Compares two HTTP/1 servers, through a client that is neither side's.
+//!
+//! A trace holds each response's status line, headers and body. `Date` is left
+//! out, and header names are put in lower case and sorted, with repeated ones in
+//! their order. Add your own rules with [`Check::normalize`].
+//!
+//! Each input reaches each server at least once, and a failing one many times
+//! while it is shrunk. Point a check only at servers whose state you can spoil.
+
+mod client;
+mod request;
+#[cfg(any(feature = "hyper011", feature = "hyper012"))]
+mod server;
+
+pub use request::{Exchange, Request};
+#[cfg(any(feature = "hyper011", feature = "hyper012"))]
+pub use server::Server;
+
+use crate::search::Side;
+use crate::{Check, Divergence};
+use std::net::SocketAddr;
+
+impl Check<Exchange> {
+    /// Compares two running servers. For services, start each in a `Server`
+    /// (features `hyper011` and `hyper012`).
+    ///
+    /// # Errors
+    ///
+    /// With the smallest exchange found on which they differ, or if one cannot be reached.
+    pub fn servers(self, old: SocketAddr, new: SocketAddr) -> Result<(), Divergence> {
+        self.search(&mut |exchange, side, _| {
+            let address = if side == Side::Old { old } else { new };
+            exchange.send(address, self.settings.patience).map_err(|error| format!("cannot reach {address}: {error}"))
+        })
+    }
+}

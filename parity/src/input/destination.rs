@@ -1,0 +1,193 @@
+use super::player::{Player, poll_legacy};
+use super::{Input, Step};
+use crate::{Event, Observable, Probe, Value};
+use futures01::{Async, AsyncSink, StartSend};
+use proptest::prelude::*;
+use std::fmt;
+use std::marker::PhantomData;
+use std::pin::Pin;
+use std::task::{Context, Poll, ready};
+
+/// How a [`Destination`] or a [`Writer`](super::Writer) answers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reply {
+    /// Succeeds at once.
+    Accept,
+    /// Is not ready once, and then succeeds.
+    Slow,
+    /// Fails.
+    Fail,
+}
+
+impl Arbitrary for Reply {
+    type Parameters = ();
+    type Strategy = BoxedStrategy<Self>;
+
+    fn arbitrary_with((): ()) -> Self::Strategy {
+        prop_oneof![6 => Just(Self::Accept), 4 => Just(Self::Slow), 1 => Just(Self::Fail)].boxed()
+    }
+}
+
+/// The error of a [`Destination`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Refused;
+
+impl fmt::Display for Refused {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("the scripted destination failed")
+    }
+}
+
+impl std::error::Error for Refused {}
+
+fn player(replies: &[Reply], probe: &Probe) -> Player<(), Refused> {
+    let steps = replies.iter().flat_map(|reply| match reply {
+        Reply::Accept => vec![Step::Item(())],
+        Reply::Slow => vec![Step::Pend, Step::Item(())],
+        Reply::Fail => vec![Step::Error(Refused)],
+    });
+    Player::new(steps, probe)
+}
+
+/// Flushing and closing, which a sink and a writer do alike. A flush with
+/// nothing to flush is not an event: how often that is asked for is a poll count.
+#[derive(Debug)]
+pub(super) struct Finishing {
+    replies: Player<(), Refused>,
+    unflushed: bool,
+    closed: bool,
+}
+
+impl Finishing {
+    pub(super) fn new(replies: &[Reply], probe: &Probe) -> Self {
+        Self { replies: player(replies, probe), unflushed: false, closed: false }
+    }
+
+    pub(super) fn took(&mut self, event: Event) {
+        self.unflushed = true;
+        self.replies.probe.record(event);
+    }
+
+    pub(super) fn poll_flush(&mut self, cx: &mut Context<'_>) -> Poll<Result<(), Refused>> {
+        if self.unflushed { self.finish(cx, Event::Flushed) } else { Poll::Ready(Ok(())) }
+    }
+
+    pub(super) fn poll_close(&mut self, cx: &mut Context<'_>) -> Poll<Result<(), Refused>> {
+        if !self.closed {
+            ready!(self.finish(cx, Event::Closed))?;
+            self.closed = true;
+        }
+        Poll::Ready(Ok(()))
+    }
+
+    fn finish(&mut self, cx: &mut Context<'_>, event: Event) -> Poll<Result<(), Refused>> {
+        ready!(self.replies.poll_next(cx)).transpose()?;
+        self.unflushed = false;
+        self.replies.probe.record(event);
+        Poll::Ready(Ok(()))
+    }
+}
+
+/// A sink of `T` that records the items that it takes, its flushes and its close.
+pub struct Destination<T> {
+    items: Vec<Reply>,
+    flushes: Vec<Reply>,
+    item: PhantomData<fn(T)>,
+}
+
+impl<T> Destination<T> {
+    /// Gives one reply to each item, and one to each flush and to the close. Past a list's end it accepts.
+    pub fn new(items: impl Into<Vec<Reply>>, flushes: impl Into<Vec<Reply>>) -> Self {
+        Self { items: items.into(), flushes: flushes.into(), item: PhantomData }
+    }
+}
+
+impl<T> Clone for Destination<T> {
+    fn clone(&self) -> Self {
+        Self::new(&*self.items, &*self.flushes)
+    }
+}
+
+impl<T> fmt::Debug for Destination<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Destination::new({:?}, {:?})", self.items, self.flushes)
+    }
+}
+
+impl<T: 'static> Arbitrary for Destination<T> {
+    type Parameters = ();
+    type Strategy = BoxedStrategy<Self>;
+
+    fn arbitrary_with((): ()) -> Self::Strategy {
+        let replies = |most| prop::collection::vec(any::<Reply>(), 0..=most);
+        (replies(8), replies(3)).prop_map(|(items, flushes)| Self::new(items, flushes)).boxed()
+    }
+}
+
+impl<T: Observable> Input for Destination<T> {
+    type Legacy = LegacyDestination<T>;
+    type Modern = ModernDestination<T>;
+
+    fn legacy(&self, probe: &Probe) -> Self::Legacy {
+        LegacyDestination(self.modern(probe))
+    }
+
+    fn modern(&self, probe: &Probe) -> Self::Modern {
+        ModernDestination { items: player(&self.items, probe), finishing: Finishing::new(&self.flushes, probe), item: PhantomData }
+    }
+}
+
+/// A [`Destination`] as a std sink. Always `Unpin`.
+#[derive(Debug)]
+pub struct ModernDestination<T> {
+    items: Player<(), Refused>,
+    finishing: Finishing,
+    item: PhantomData<fn(T)>,
+}
+
+impl<T: Observable> futures::Sink<T> for ModernDestination<T> {
+    type Error = Refused;
+
+    fn poll_ready(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<(), Refused>> {
+        self.items.poll_ready(cx).map(Ok)
+    }
+
+    fn start_send(mut self: Pin<&mut Self>, item: T) -> Result<(), Refused> {
+        self.items.take().transpose()?;
+        self.finishing.took(Event::Sent(Value::new(item)));
+        Ok(())
+    }
+
+    fn poll_flush(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<(), Refused>> {
+        self.finishing.poll_flush(cx)
+    }
+
+    fn poll_close(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<(), Refused>> {
+        self.finishing.poll_close(cx)
+    }
+}
+
+/// A [`Destination`] as a 0.1 sink.
+#[derive(Debug)]
+pub struct LegacyDestination<T>(ModernDestination<T>);
+
+impl<T: Observable> futures01::Sink for LegacyDestination<T> {
+    type SinkItem = T;
+    type SinkError = Refused;
+
+    fn start_send(&mut self, item: T) -> StartSend<T, Refused> {
+        match poll_legacy(|cx| self.0.items.poll_ready(cx).map(Ok))? {
+            Async::Ready(()) => futures::Sink::start_send(Pin::new(&mut self.0), item).map(|()| AsyncSink::Ready),
+            Async::NotReady => Ok(AsyncSink::NotReady(item)),
+        }
+    }
+
+    fn poll_complete(&mut self) -> futures01::Poll<(), Refused> {
+        poll_legacy(|cx| self.0.finishing.poll_flush(cx))
+    }
+
+    fn close(&mut self) -> futures01::Poll<(), Refused> {
+        poll_legacy(|cx| self.0.finishing.poll_close(cx))
+    }
+}

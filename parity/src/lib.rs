@@ -1,0 +1,91 @@
+//! Runs futures 0.1 code and its port on the same generated inputs, and reports
+//! the smallest input on which a caller could tell them apart.
+//!
+//! ```
+//! use futures_migrate_parity::{self as parity, LegacyInput, ModernInput};
+//!
+//! let old = |input: LegacyInput<u8, u8>| futures01::Stream::skip(input, 2);
+//! let new = |input: ModernInput<u8, u8>| futures::StreamExt::skip(input, 2);
+//!
+//! // The old `skip` passed errors on, and the new one counts them as items.
+//! let divergence = parity::check_streams(old, new).unwrap_err();
+//! assert_eq!(divergence.input(), "Script::from([Error(0)])");
+//! ```
+//!
+//! [`check_streams`] and [`check_futures`] cover one input stream. [`Check`] sets
+//! everything else: other [inputs](input), sinks, I/O, codecs, [HTTP](http),
+//! side effects, cancellation, times and known differences.
+//!
+//! Call it from a plain `#[test]`. Each side runs on a single-threaded tokio 1
+//! runtime with a virtual clock, where the timers and spawns of both generations work.
+
+#![forbid(unsafe_code)]
+
+mod check;
+mod divergence;
+mod event;
+pub mod http;
+pub mod input;
+mod probe;
+mod run;
+mod search;
+mod subjects;
+mod trace;
+
+pub use check::Check;
+pub use divergence::{Divergence, DivergenceKind};
+pub use event::{Event, Observable, Value};
+pub use input::{LegacyInput, ModernInput, Script, Step};
+pub use probe::{Probe, ProbeGuard};
+/// The version of proptest whose strategies [`Check::with`] takes.
+pub use proptest;
+pub use trace::{Difference, Trace};
+
+use proptest::arbitrary::Arbitrary;
+
+/// Compares two streams, read on past errors, on 256 generated input streams.
+///
+/// # Errors
+///
+/// Holds the smallest input found on which items, errors or the end differ.
+pub fn check_streams<T, E, Old, New>(
+    old: impl Fn(LegacyInput<T, E>) -> Old,
+    new: impl Fn(ModernInput<T, E>) -> New,
+) -> Result<(), Divergence>
+where
+    T: Arbitrary + Clone + 'static,
+    E: Arbitrary + Clone + 'static,
+    Old: futures01::Stream<Item: Observable, Error: Observable>,
+    New: futures::Stream<Item = Result<Old::Item, Old::Error>>,
+{
+    Check::<Script<T, E>>::new().streams(old, new)
+}
+
+/// Compares the results of two futures on 256 generated input streams.
+///
+/// ```
+/// use futures::TryStreamExt;
+/// use futures_migrate_parity::{self as parity, LegacyInput, ModernInput};
+///
+/// parity::check_futures(
+///     |input: LegacyInput<u8, u8>| futures01::Stream::collect(input),
+///     |input: ModernInput<u8, u8>| input.try_collect::<Vec<_>>(),
+/// )?;
+/// # Ok::<(), parity::Divergence>(())
+/// ```
+///
+/// # Errors
+///
+/// Holds the smallest input found on which the results differ.
+pub fn check_futures<T, E, Old, New>(
+    old: impl Fn(LegacyInput<T, E>) -> Old,
+    new: impl Fn(ModernInput<T, E>) -> New,
+) -> Result<(), Divergence>
+where
+    T: Arbitrary + Clone + 'static,
+    E: Arbitrary + Clone + 'static,
+    Old: futures01::IntoFuture<Item: Observable, Error: Observable>,
+    New: Future<Output = Result<Old::Item, Old::Error>>,
+{
+    Check::<Script<T, E>>::new().futures(old, new)
+}
