@@ -1,0 +1,60 @@
+//! The `futures-migrate` command.
+
+#![forbid(unsafe_code)]
+
+mod commands;
+mod error;
+mod style;
+
+use clap::{Parser, Subcommand};
+use error::Error;
+use std::io::{BufWriter, ErrorKind, Write};
+use std::process::ExitCode;
+
+/// Moves services from futures 0.1, tokio 0.1 and hyper 0.11/0.12 to async/await.
+#[derive(Parser)]
+#[command(version, after_help = "Exit status: 0 if all is well, 1 for a disagreement or findings, 2 if the job could not be done.")]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run recipes in their old form, their new form and across the shim, and compare
+    Verify(commands::verify::Arguments),
+}
+
+/// What a command that did its job found.
+#[derive(Clone, Copy)]
+enum Outcome {
+    Clean,
+    Findings,
+    Incomplete,
+}
+
+fn main() -> ExitCode {
+    let command = Arguments::parse().command;
+    // Rendered first, so that a closed pipe does not change the exit status.
+    let mut text = String::new();
+    let outcome = match command {
+        Command::Verify(arguments) => commands::verify::run(&arguments, &mut text),
+    };
+    match outcome.and_then(|outcome| print(&text).map(|()| outcome)) {
+        Ok(Outcome::Clean) => ExitCode::SUCCESS,
+        Ok(Outcome::Findings) => ExitCode::from(1),
+        Ok(Outcome::Incomplete) => ExitCode::from(2),
+        Err(error) => {
+            let _ = writeln!(anstream::stderr(), "{}: {error}", style::bad("error"));
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn print(text: &str) -> Result<(), Error> {
+    let mut out = BufWriter::new(anstream::stdout().lock());
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Error::Output(error)),
+        _ => Ok(()),
+    }
+}
