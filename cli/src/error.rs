@@ -14,19 +14,33 @@ pub(crate) enum Error {
 
 impl Error {
     /// Suggests the nearest of `known`, or else the command that lists them.
-    pub(crate) fn unknown<'a>(kind: &'static str, name: &str, known: impl IntoIterator<Item = &'a str>, list: &str) -> Self {
+    pub(crate) fn unknown<'a>(
+        kind: &'static str,
+        name: &str,
+        known: impl IntoIterator<Item = &'a str>,
+        list: &str,
+    ) -> Self {
         let plain = |text: &str| text.to_lowercase().replace('-', "_");
         let wanted: String = plain(name).chars().take(200).collect();
         let score = |candidate: &str| {
             let candidate = plain(candidate);
             let is_part = wanted.len() > 2 && candidate.contains(&wanted);
-            strsim::normalized_damerau_levenshtein(&wanted, &candidate) + if is_part { 0.5 } else { 0.0 }
+            strsim::normalized_damerau_levenshtein(&wanted, &candidate)
+                + if is_part { 0.5 } else { 0.0 }
         };
-        let mut near: Vec<_> = known.into_iter().map(|it| (score(it), it)).filter(|(score, _)| *score >= 0.5).collect();
+        let mut near: Vec<_> = known
+            .into_iter()
+            .map(|it| (score(it), it))
+            .filter(|(score, _)| *score >= 0.5)
+            .collect();
         near.sort_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(b.1)));
         near.dedup();
         let near: Vec<_> = near.iter().take(3).map(|(_, it)| format!("`{it}`")).collect();
-        let hint = if near.is_empty() { format!("`futures-migrate {list}` lists what there is") } else { format!("did you mean {}?", near.join(" or ")) };
+        let hint = if near.is_empty() {
+            format!("`futures-migrate {list}` lists what there is")
+        } else {
+            format!("did you mean {}?", near.join(" or "))
+        };
         Self::Unknown { kind, name: name.into(), hint }
     }
 }

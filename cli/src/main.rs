@@ -13,7 +13,10 @@ use std::process::ExitCode;
 
 /// Moves services from futures 0.1, tokio 0.1 and hyper 0.11/0.12 to async/await.
 #[derive(Parser)]
-#[command(version, after_help = "Exit status: 0 if all is well, 1 for a disagreement or findings, 2 if the job could not be done.")]
+#[command(
+    version,
+    after_help = "Exit status: 0 if all is well, 1 for a disagreement or findings, 2 if the job could not be done."
+)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,

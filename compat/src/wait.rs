@@ -38,17 +38,16 @@ pub fn wait<F: IntoFuture>(future: F) -> F::Output {
             Seat::Outside => park_on(crate::scope(future), None),
             Seat::Worker => tokio::task::block_in_place(|| park_on(crate::scope(future), None)),
             // `yield_now` leaves its wake-up with the blocked scheduler, so poll regardless.
-            Seat::OnlyThread => park_on(
-                crate::scope_on(background(), future),
-                Some(Duration::from_millis(1)),
-            ),
+            Seat::OnlyThread => {
+                park_on(crate::scope_on(background(), future), Some(Duration::from_millis(1)))
+            }
         }
     }
     #[cfg(not(any(feature = "tokio01", feature = "tokio02")))]
     park_on(future.into_future(), None)
 }
 
-fn park_on<F: Future>(future: F, poll_every: Option<Duration>) -> F::Output {
+pub(crate) fn park_on<F: Future>(future: F, poll_every: Option<Duration>) -> F::Output {
     let mut future = pin!(future);
     let signal = Signal::new();
     let waker = Waker::from(Arc::clone(&signal));

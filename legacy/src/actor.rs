@@ -23,8 +23,11 @@ impl Counter {
         let (sender, requests) = mpsc::unbounded();
         // One loop over two sources needs one item type,
         // and a marker, since the ticker never ends.
-        let requests = requests.map(Message::Add).chain(stream::once(Ok(Message::Stop)));
-        let ticks = Interval::new_interval(period).map(|_| Message::Tick).map_err(drop);
+        let requests =
+            requests.map(Message::Add).chain(stream::once(Ok(Message::Stop)));
+        let ticks = Interval::new_interval(period)
+            .map(|_| Message::Tick)
+            .map_err(drop);
         let mut total = 0u64;
         tokio01::spawn(ticks.select(requests).for_each(move |message| {
             match message {

@@ -22,7 +22,10 @@ impl Store for HashMap<String, String> {
 pub use Store as DynStore;
 
 /// The value of the first store that has `key`.
-pub fn first_hit(stores: Vec<Box<dyn DynStore + Send>>, key: &str) -> impl Future<Item = Option<String>, Error = ()> + use<> {
+pub fn first_hit(
+    stores: Vec<Box<dyn DynStore + Send>>,
+    key: &str,
+) -> impl Future<Item = Option<String>, Error = ()> + use<> {
     let key = key.to_owned();
     future::loop_fn(stores.into_iter(), move |mut stores| {
         let lookup = stores.next().map(|store| store.get(&key));

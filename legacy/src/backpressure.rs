@@ -23,7 +23,10 @@ pub fn taken_by_unbounded(offers: usize) -> usize {
 }
 
 /// Reads ahead of the consumer in a task, by a bounded amount.
-pub fn read_ahead<S>(source: S, buffer: usize) -> impl Stream<Item = S::Item, Error = ()>
+pub fn read_ahead<S>(
+    source: S,
+    buffer: usize,
+) -> impl Stream<Item = S::Item, Error = ()>
 where
     S: Stream<Item: Send, Error = ()> + Send + 'static,
 {

@@ -17,9 +17,12 @@ where
 
 /// Runs `work`, which may borrow, on this worker
 /// of a thread pool, whose other tasks move away.
-pub fn in_place<T>(work: impl FnOnce() -> T) -> impl Future<Item = T, Error = ()> {
+pub fn in_place<T>(
+    work: impl FnOnce() -> T,
+) -> impl Future<Item = T, Error = ()> {
     let mut work = Some(work);
-    let call = move || tokio_threadpool::blocking(|| work.take().map(|work| work()));
+    let call =
+        move || tokio_threadpool::blocking(|| work.take().map(|work| work()));
     future::poll_fn(call).map_err(drop).and_then(|done| done.ok_or(()))
 }
 
@@ -28,7 +31,9 @@ pub fn in_place<T>(work: impl FnOnce() -> T) -> impl Future<Item = T, Error = ()
 /// # Errors
 ///
 /// If no runtime can be started.
-pub fn from_sync<F: Future>(future: F) -> std::io::Result<Result<F::Item, F::Error>> {
+pub fn from_sync<F: Future>(
+    future: F,
+) -> std::io::Result<Result<F::Item, F::Error>> {
     // `.wait()` would give it no timers.
     Ok(tokio01::runtime::current_thread::Runtime::new()?.block_on(future))
 }

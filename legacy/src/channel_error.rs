@@ -17,7 +17,10 @@ pub enum Refusal<T> {
 /// # Errors
 ///
 /// Hands the message back if it was refused.
-pub fn offer<T>(sender: &mut Sender<T>, message: T) -> Result<(), Refusal<T>> {
+pub fn offer<T>(
+    sender: &mut Sender<T>,
+    message: T,
+) -> Result<(), Refusal<T>> {
     sender.try_send(message).map_err(|error| match error.is_full() {
         true => Refusal::Full(error.into_inner()),
         false => Refusal::Disconnected(error.into_inner()),
@@ -25,7 +28,9 @@ pub fn offer<T>(sender: &mut Sender<T>, message: T) -> Result<(), Refusal<T>> {
 }
 
 /// The next message, or `None` at the end.
-pub fn receive<S: Stream<Error = ()>>(receiver: &mut S) -> impl Future<Item = Option<S::Item>, Error = ()> {
+pub fn receive<S: Stream<Error = ()>>(
+    receiver: &mut S,
+) -> impl Future<Item = Option<S::Item>, Error = ()> {
     // `into_future` would take the stream by value.
     future::poll_fn(|| receiver.poll())
 }

@@ -6,7 +6,10 @@ use std::thread;
 
 /// Starts a thread that pushes `items` with
 /// `try_send`, until the receiver is gone.
-pub fn producer<T: Send + 'static>(buffer: usize, items: impl IntoIterator<Item = T> + Send + 'static) -> Receiver<T> {
+pub fn producer<T: Send + 'static>(
+    buffer: usize,
+    items: impl IntoIterator<Item = T> + Send + 'static,
+) -> Receiver<T> {
     let (mut sender, receiver) = mpsc::channel(buffer);
     thread::spawn(move || {
         for mut item in items {
@@ -23,7 +26,9 @@ pub fn producer<T: Send + 'static>(buffer: usize, items: impl IntoIterator<Item 
 }
 
 /// Takes everything that arrives.
-pub fn consumer<S: Stream<Error = ()>>(items: S) -> impl Future<Item = Vec<S::Item>, Error = ()> {
+pub fn consumer<S: Stream<Error = ()>>(
+    items: S,
+) -> impl Future<Item = Vec<S::Item>, Error = ()> {
     // A receiver has an error type, and never fails.
     items.collect()
 }

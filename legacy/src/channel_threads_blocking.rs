@@ -5,7 +5,11 @@ use std::thread::{self, JoinHandle};
 
 /// Starts a thread that sends each item, and a
 /// signal with it. It says whether all were sent.
-pub fn producer<D, S>(mut data: D, mut signals: S, items: Vec<D::SinkItem>) -> JoinHandle<bool>
+pub fn producer<D, S>(
+    mut data: D,
+    mut signals: S,
+    items: Vec<D::SinkItem>,
+) -> JoinHandle<bool>
 where
     D: Sink<SinkItem: Send> + Send + 'static,
     S: Sink<SinkItem = ()> + Send + 'static,
@@ -22,7 +26,10 @@ where
 }
 
 /// Waits for a signal before each read.
-pub fn consumer<D, S>(data: D, signals: S) -> impl Future<Item = Vec<D::Item>, Error = ()>
+pub fn consumer<D, S>(
+    data: D,
+    signals: S,
+) -> impl Future<Item = Vec<D::Item>, Error = ()>
 where
     D: Stream<Error = ()>,
     S: Stream<Item = (), Error = ()>,

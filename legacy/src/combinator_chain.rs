@@ -5,7 +5,11 @@ use futures01::{Future, IntoFuture};
 
 /// Feeds the result of `first` to `second`, and
 /// recovers from an error of either.
-pub fn chain<A, B, T, E>(first: A, second: impl FnOnce(A::Item) -> B, recover: impl FnOnce(E) -> Result<T, E>) -> impl Future<Item = T, Error = E>
+pub fn chain<A, B, T, E>(
+    first: A,
+    second: impl FnOnce(A::Item) -> B,
+    recover: impl FnOnce(E) -> Result<T, E>,
+) -> impl Future<Item = T, Error = E>
 where
     A: Future<Error = E>,
     B: IntoFuture<Item = T, Error = E>,
@@ -14,7 +18,10 @@ where
 }
 
 /// Calls `fetch` only if nothing is cached.
-pub fn cached_or<F: IntoFuture>(cached: Option<F::Item>, fetch: impl FnOnce() -> F) -> impl Future<Item = F::Item, Error = F::Error> {
+pub fn cached_or<F: IntoFuture>(
+    cached: Option<F::Item>,
+    fetch: impl FnOnce() -> F,
+) -> impl Future<Item = F::Item, Error = F::Error> {
     // Two arms have two types.
     match cached {
         Some(value) => Either::A(future::ok(value)),
@@ -23,7 +30,10 @@ pub fn cached_or<F: IntoFuture>(cached: Option<F::Item>, fetch: impl FnOnce() ->
 }
 
 /// Tries up to `retries` more times after an error.
-pub fn retry<F: IntoFuture>(retries: usize, mut attempt: impl FnMut() -> F) -> impl Future<Item = F::Item, Error = F::Error> {
+pub fn retry<F: IntoFuture>(
+    retries: usize,
+    mut attempt: impl FnMut() -> F,
+) -> impl Future<Item = F::Item, Error = F::Error> {
     future::loop_fn(retries, move |left| {
         attempt().into_future().then(move |result| match result {
             Err(_) if left > 0 => Ok(Loop::Continue(left - 1)),

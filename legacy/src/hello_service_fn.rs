@@ -2,7 +2,9 @@
 
 use futures01::Future;
 use hyper011::header::{ContentLength, ContentType};
-use hyper011::server::{Request, Response, Service, const_service, service_fn};
+use hyper011::server::{
+    Request, Response, Service, const_service, service_fn,
+};
 use std::io;
 use std::net::TcpListener;
 
@@ -10,7 +12,10 @@ use std::net::TcpListener;
 pub const TEXT: &str = "Hello World!";
 
 /// Answers every request with `text`.
-pub fn service(text: &'static str) -> impl Service<Request = Request, Response = Response, Error = hyper011::Error> {
+pub fn service(
+    text: &'static str,
+) -> impl Service<Request = Request, Response = Response, Error = hyper011::Error>
+{
     service_fn(move |_: Request| {
         // Without the length the body would be chunked.
         Ok(Response::new()
@@ -25,7 +30,11 @@ pub fn service(text: &'static str) -> impl Service<Request = Request, Response =
 /// # Errors
 ///
 /// If the listener fails.
-pub fn serve(listener: TcpListener, text: &'static str, shutdown: impl Future) -> io::Result<()> {
+pub fn serve(
+    listener: TcpListener,
+    text: &'static str,
+    shutdown: impl Future,
+) -> io::Result<()> {
     crate::server::serve011(listener, const_service(service(text)), shutdown)
 }
 
@@ -37,9 +46,20 @@ pub mod v012 {
     use hyper012::{Body, Response};
 
     /// Answers every request with `text`.
-    pub fn service(text: &'static str) -> impl Service<ReqBody = Body, ResBody = Body, Error = http01::Error, Future: Send> {
+    pub fn service(
+        text: &'static str,
+    ) -> impl Service<
+        ReqBody = Body,
+        ResBody = Body,
+        Error = http01::Error,
+        Future: Send,
+    > {
         // Headers are untyped, and the body knows its length.
-        service_fn(move |_| Response::builder().header(CONTENT_TYPE, "text/plain; charset=utf-8").body(text.into()))
+        service_fn(move |_| {
+            Response::builder()
+                .header(CONTENT_TYPE, "text/plain; charset=utf-8")
+                .body(text.into())
+        })
     }
 
     /// Serves `text` until `shutdown`.
@@ -47,7 +67,11 @@ pub mod v012 {
     /// # Errors
     ///
     /// If the listener fails.
-    pub fn serve(listener: TcpListener, text: &'static str, shutdown: impl Future + Send + 'static) -> io::Result<()> {
+    pub fn serve(
+        listener: TcpListener,
+        text: &'static str,
+        shutdown: impl Future + Send + 'static,
+    ) -> io::Result<()> {
         crate::server::serve012(listener, move || service(text), shutdown)
     }
 }

@@ -53,7 +53,11 @@ impl hyper011::server::Service for Hello {
 /// # Errors
 ///
 /// If the listener fails.
-pub fn serve(listener: TcpListener, hello: Hello, shutdown: impl Future) -> io::Result<()> {
+pub fn serve(
+    listener: TcpListener,
+    hello: Hello,
+    shutdown: impl Future,
+) -> io::Result<()> {
     crate::server::serve011(listener, move || Ok(hello.clone()), shutdown)
 }
 
@@ -66,12 +70,16 @@ pub mod v012 {
         type ReqBody = Body;
         type ResBody = Body;
         type Error = http01::Error;
-        type Future = Box<dyn Future<Item = Response<Body>, Error = Self::Error> + Send>;
+        type Future = Box<
+            dyn Future<Item = Response<Body>, Error = Self::Error> + Send,
+        >;
 
         // `&mut self`, in this version only.
         fn call(&mut self, _: Request<Body>) -> Self::Future {
             self.requests.fetch_add(1, Ordering::Relaxed);
-            let response = Response::builder().header(CONTENT_TYPE, "text/plain; charset=utf-8").body(self.text.into());
+            let response = Response::builder()
+                .header(CONTENT_TYPE, "text/plain; charset=utf-8")
+                .body(self.text.into());
             Box::new(future::result(response))
         }
     }
@@ -81,7 +89,11 @@ pub mod v012 {
     /// # Errors
     ///
     /// If the listener fails.
-    pub fn serve(listener: TcpListener, hello: Hello, shutdown: impl Future + Send + 'static) -> io::Result<()> {
+    pub fn serve(
+        listener: TcpListener,
+        hello: Hello,
+        shutdown: impl Future + Send + 'static,
+    ) -> io::Result<()> {
         crate::server::serve012(listener, move || hello.clone(), shutdown)
     }
 }

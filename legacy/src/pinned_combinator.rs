@@ -27,7 +27,9 @@ impl<F: Future, T: Clone> Future for Tagged<F, T> {
 }
 
 /// Also says whether the future had to wait.
-pub fn had_to_wait<F: Future>(mut inner: F) -> impl Future<Item = (bool, F::Item), Error = F::Error> {
+pub fn had_to_wait<F: Future>(
+    mut inner: F,
+) -> impl Future<Item = (bool, F::Item), Error = F::Error> {
     // Any future can be polled, and moved between polls.
     let mut waited = false;
     future::poll_fn(move || {
@@ -38,6 +40,8 @@ pub fn had_to_wait<F: Future>(mut inner: F) -> impl Future<Item = (bool, F::Item
 }
 
 /// Erases the type.
-pub fn boxed<'a, F: Future + Send + 'a>(future: F) -> Box<dyn Future<Item = F::Item, Error = F::Error> + Send + 'a> {
+pub fn boxed<'a, F: Future + Send + 'a>(
+    future: F,
+) -> Box<dyn Future<Item = F::Item, Error = F::Error> + Send + 'a> {
     Box::new(future)
 }

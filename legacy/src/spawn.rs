@@ -16,14 +16,17 @@ pub enum Failure<E> {
 
 /// Starts `work` on the current runtime.
 /// Dropping the returned future aborts it.
-pub fn task<F>(work: F) -> impl Future<Item = F::Item, Error = Failure<F::Error>>
+pub fn task<F>(
+    work: F,
+) -> impl Future<Item = F::Item, Error = Failure<F::Error>>
 where
     F: Future<Item: Send, Error: Send> + Send + 'static,
 {
     // `tokio::spawn` returns nothing, and hides a panic.
-    let work = AssertUnwindSafe(work).catch_unwind().then(|outcome| match outcome {
-        Ok(result) => result.map_err(Failure::Error),
-        Err(_) => Err(Failure::Panicked),
-    });
+    let work =
+        AssertUnwindSafe(work).catch_unwind().then(|outcome| match outcome {
+            Ok(result) => result.map_err(Failure::Error),
+            Err(_) => Err(Failure::Panicked),
+        });
     oneshot::spawn(work, &DefaultExecutor::current())
 }

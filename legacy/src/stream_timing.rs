@@ -5,16 +5,26 @@ use std::time::Duration;
 use tokio_timer::{Timeout, throttle::Throttle};
 
 /// Items of both, as they come.
-pub fn merge<A: Stream>(a: A, b: impl Stream<Item = A::Item, Error = A::Error>) -> impl Stream<Item = A::Item, Error = A::Error> {
+pub fn merge<A: Stream>(
+    a: A,
+    b: impl Stream<Item = A::Item, Error = A::Error>,
+) -> impl Stream<Item = A::Item, Error = A::Error> {
     a.select(b)
 }
 
 /// At most one item in each `period`.
-pub fn throttle<S: Stream<Error = ()>>(items: S, period: Duration) -> impl Stream<Item = S::Item, Error = ()> {
+pub fn throttle<S: Stream<Error = ()>>(
+    items: S,
+    period: Duration,
+) -> impl Stream<Item = S::Item, Error = ()> {
     Throttle::new(items, period).map_err(drop)
 }
 
 /// Yields `None` for each `limit` without an item.
-pub fn per_item_timeout<S: Stream>(items: S, limit: Duration) -> impl Stream<Item = Option<S::Item>, Error = S::Error> {
-    Timeout::new(items.then(Ok::<_, ()>), limit).then(|next| next.ok().transpose())
+pub fn per_item_timeout<S: Stream>(
+    items: S,
+    limit: Duration,
+) -> impl Stream<Item = Option<S::Item>, Error = S::Error> {
+    Timeout::new(items.then(Ok::<_, ()>), limit)
+        .then(|next| next.ok().transpose())
 }

@@ -10,14 +10,25 @@ use tokio01::net::TcpListener;
 pub const MAX_LINE: usize = 1024;
 
 /// Answers each line with a greeting, until the end or an error.
-pub fn greet(socket: impl AsyncRead + AsyncWrite) -> impl Future<Item = (), Error = io::Error> {
-    let (replies, names) = Framed::new(socket, LinesCodec::new_with_max_length(MAX_LINE)).split();
+pub fn greet(
+    socket: impl AsyncRead + AsyncWrite,
+) -> impl Future<Item = (), Error = io::Error> {
+    let (replies, names) =
+        Framed::new(socket, LinesCodec::new_with_max_length(MAX_LINE))
+            .split();
     // One flush for each line, so an error loses no reply.
-    names.fold(replies, |replies, name| futures01::Sink::send(replies, format!("Hello, {name}!"))).map(drop)
+    names
+        .fold(replies, |replies, name| {
+            futures01::Sink::send(replies, format!("Hello, {name}!"))
+        })
+        .map(drop)
 }
 
 /// Greets each client until `shutdown`.
-pub fn serve(listener: TcpListener, shutdown: impl Future) -> impl Future<Item = (), Error = ()> {
+pub fn serve(
+    listener: TcpListener,
+    shutdown: impl Future,
+) -> impl Future<Item = (), Error = ()> {
     let accept = listener.incoming().for_each(|socket| {
         tokio01::spawn(greet(socket).map_err(drop));
         Ok(())

@@ -6,7 +6,10 @@ use tokio::net::TcpListener;
 
 #[tokio::main]
 async fn main() -> ExitCode {
-    let address = std::env::args_os().nth(1).map_or("[::1]:3000".into(), |text| text.to_string_lossy().into_owned());
+    let address =
+        std::env::args_os().nth(1).map_or("[::1]:3000".into(), |text| {
+            text.to_string_lossy().into_owned()
+        });
     let served = async {
         let listener = TcpListener::bind(&address).await?;
         println!("listening on http://{}", listener.local_addr()?);

@@ -19,17 +19,24 @@ impl Store for HashMap<String, String> {
 /// A trait with `async fn` cannot be `dyn`. This twin can.
 pub trait DynStore: Send + Sync {
     /// [`Store::get`], boxed.
-    fn get_boxed<'a>(&'a self, key: &'a str) -> BoxFuture<'a, Option<String>>;
+    fn get_boxed<'a>(&'a self, key: &'a str)
+    -> BoxFuture<'a, Option<String>>;
 }
 
 impl<S: Store + Send + Sync> DynStore for S {
-    fn get_boxed<'a>(&'a self, key: &'a str) -> BoxFuture<'a, Option<String>> {
+    fn get_boxed<'a>(
+        &'a self,
+        key: &'a str,
+    ) -> BoxFuture<'a, Option<String>> {
         Box::pin(self.get(key))
     }
 }
 
 /// The value of the first store that has `key`.
-pub async fn first_hit(stores: Vec<Box<dyn DynStore>>, key: &str) -> Option<String> {
+pub async fn first_hit(
+    stores: Vec<Box<dyn DynStore>>,
+    key: &str,
+) -> Option<String> {
     for store in stores {
         if let Some(value) = store.get_boxed(key).await {
             return Some(value);

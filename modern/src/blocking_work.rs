@@ -4,7 +4,9 @@ use tokio::{runtime::Builder, task};
 
 /// Starts `work` on another thread. Its panic
 /// goes on in whoever waits.
-pub fn on_pool<T, W>(work: W) -> impl Future<Output = Result<T, task::JoinError>>
+pub fn on_pool<T, W>(
+    work: W,
+) -> impl Future<Output = Result<T, task::JoinError>>
 where
     T: Send + 'static,
     W: FnOnce() -> T + Send + 'static,

@@ -22,14 +22,21 @@ pub async fn serve(listener: TcpListener, shutdown: impl Future) {
     .await;
 }
 
-async fn chat(socket: TcpStream, id: usize, room: Room) -> Result<(), LinesCodecError> {
-    let (mut writer, lines) = Framed::new(socket, LinesCodec::new_with_max_length(1024)).split();
+async fn chat(
+    socket: TcpStream,
+    id: usize,
+    room: Room,
+) -> Result<(), LinesCodecError> {
+    let (mut writer, lines) =
+        Framed::new(socket, LinesCodec::new_with_max_length(1024)).split();
     let mut inbox = room.subscribe();
     let write = async {
         writer.send(format!("you are {id}")).await?;
         loop {
             match inbox.recv().await {
-                Ok((from, line)) if from != id => writer.send(format!("{from}: {line}")).await?,
+                Ok((from, line)) if from != id => {
+                    writer.send(format!("{from}: {line}")).await?
+                }
                 Ok(_) | Err(RecvError::Lagged(_)) => {}
                 Err(RecvError::Closed) => return Ok(()),
             }

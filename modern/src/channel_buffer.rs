@@ -10,7 +10,11 @@ pub fn is_ready<T>(sender: &mut Sender<T>, cx: &mut Context<'_>) -> bool {
 }
 
 /// Sends now, or returns the message.
-pub fn start_send<T>(sender: &mut Sender<T>, message: T, cx: &mut Context<'_>) -> Option<T> {
+pub fn start_send<T>(
+    sender: &mut Sender<T>,
+    message: T,
+    cx: &mut Context<'_>,
+) -> Option<T> {
     // Ask first. `Sink::start_send` cannot hand it back.
     if !is_ready(sender, cx) {
         return Some(message);
@@ -19,7 +23,10 @@ pub fn start_send<T>(sender: &mut Sender<T>, message: T, cx: &mut Context<'_>) -
 }
 
 /// The message that is waiting, if any.
-pub fn receive_now<S: Stream + Unpin>(receiver: &mut S, cx: &mut Context<'_>) -> Option<S::Item> {
+pub fn receive_now<S: Stream + Unpin>(
+    receiver: &mut S,
+    cx: &mut Context<'_>,
+) -> Option<S::Item> {
     match receiver.poll_next_unpin(cx) {
         Poll::Ready(message) => message,
         Poll::Pending => None,

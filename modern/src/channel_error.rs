@@ -17,7 +17,10 @@ pub enum Refusal<T> {
 /// # Errors
 ///
 /// Hands the message back if it was refused.
-pub fn offer<T>(sender: &mut Sender<T>, message: T) -> Result<(), Refusal<T>> {
+pub fn offer<T>(
+    sender: &mut Sender<T>,
+    message: T,
+) -> Result<(), Refusal<T>> {
     sender.try_send(message).map_err(|error| match error.is_full() {
         true => Refusal::Full(error.into_inner()),
         false => Refusal::Disconnected(error.into_inner()),

@@ -7,7 +7,10 @@ use std::thread;
 
 /// Starts a thread that pushes `items` with
 /// `try_send`, until the receiver is gone.
-pub fn producer<T: Send + 'static>(buffer: usize, items: impl IntoIterator<Item = T> + Send + 'static) -> Receiver<T> {
+pub fn producer<T: Send + 'static>(
+    buffer: usize,
+    items: impl IntoIterator<Item = T> + Send + 'static,
+) -> Receiver<T> {
     let (mut sender, receiver) = mpsc::channel(buffer);
     thread::spawn(move || {
         for mut item in items {

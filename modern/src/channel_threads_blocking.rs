@@ -1,12 +1,18 @@
 //! A blocking sender that signals each message.
 
-use futures::{Sink, SinkExt, Stream, StreamExt, TryFutureExt, executor, future};
+use futures::{
+    Sink, SinkExt, Stream, StreamExt, TryFutureExt, executor, future,
+};
 use std::pin::pin;
 use std::thread::{self, JoinHandle};
 
 /// Starts a thread that sends each item, and a
 /// signal with it. It says whether all were sent.
-pub fn producer<T, D, S>(mut data: D, mut signals: S, items: Vec<T>) -> JoinHandle<bool>
+pub fn producer<T, D, S>(
+    mut data: D,
+    mut signals: S,
+    items: Vec<T>,
+) -> JoinHandle<bool>
 where
     T: Send + 'static,
     D: Sink<T> + Unpin + Send + 'static,
@@ -24,7 +30,10 @@ where
 }
 
 /// Waits for a signal before each read.
-pub async fn consumer<D: Stream>(data: D, signals: impl Stream<Item = ()>) -> Vec<D::Item> {
+pub async fn consumer<D: Stream>(
+    data: D,
+    signals: impl Stream<Item = ()>,
+) -> Vec<D::Item> {
     // State lives in local variables.
     let (mut data, mut signals) = (pin!(data), pin!(signals));
     let mut items = Vec::new();

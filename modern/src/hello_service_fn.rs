@@ -13,14 +13,25 @@ pub const TEXT: &str = "Hello World!";
 /// Answers every request with `text`.
 pub fn service<B: Body + Send>(
     text: &'static str,
-) -> impl Service<Request<B>, Response = Response<Full<Bytes>>, Error = http::Error, Future: Send> {
+) -> impl Service<
+    Request<B>,
+    Response = Response<Full<Bytes>>,
+    Error = http::Error,
+    Future: Send,
+> {
     service_fn(move |_| async move {
         // `Body` is a trait now. `Full` knows its length.
-        Response::builder().header(CONTENT_TYPE, "text/plain; charset=utf-8").body(Full::from(text))
+        Response::builder()
+            .header(CONTENT_TYPE, "text/plain; charset=utf-8")
+            .body(Full::from(text))
     })
 }
 
 /// Serves `text` until `shutdown`.
-pub async fn serve(listener: TcpListener, text: &'static str, shutdown: impl Future) {
+pub async fn serve(
+    listener: TcpListener,
+    text: &'static str,
+    shutdown: impl Future,
+) {
     crate::server::serve(listener, || service(text), shutdown).await;
 }

@@ -42,11 +42,19 @@ impl<B> hyper::service::Service<Request<B>> for Hello {
         // Outside the block, this still happens at the call.
         self.requests.fetch_add(1, Ordering::Relaxed);
         let text = self.text;
-        Box::pin(async move { Response::builder().header(CONTENT_TYPE, "text/plain; charset=utf-8").body(text.into()) })
+        Box::pin(async move {
+            Response::builder()
+                .header(CONTENT_TYPE, "text/plain; charset=utf-8")
+                .body(text.into())
+        })
     }
 }
 
 /// Serves `hello` until `shutdown`.
-pub async fn serve(listener: TcpListener, hello: Hello, shutdown: impl Future) {
+pub async fn serve(
+    listener: TcpListener,
+    hello: Hello,
+    shutdown: impl Future,
+) {
     crate::server::serve(listener, || hello.clone(), shutdown).await;
 }

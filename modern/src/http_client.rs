@@ -16,11 +16,16 @@ pub type Error = Box<dyn std::error::Error + Send + Sync>;
 /// A client with a connection pool.
 pub fn client() -> Client {
     // Without the timer, idle connections never expire.
-    legacy::Client::builder(TokioExecutor::new()).pool_timer(TokioTimer::new()).build_http()
+    legacy::Client::builder(TokioExecutor::new())
+        .pool_timer(TokioTimer::new())
+        .build_http()
 }
 
 /// A page's status and text.
-pub async fn fetch(client: &Client, page: Uri) -> Result<(u16, String), Error> {
+pub async fn fetch(
+    client: &Client,
+    page: Uri,
+) -> Result<(u16, String), Error> {
     let response = client.get(page).await?;
     let status = response.status().as_u16();
     let body = response.into_body().collect().await?.to_bytes();
@@ -29,20 +34,33 @@ pub async fn fetch(client: &Client, page: Uri) -> Result<(u16, String), Error> {
 
 async fn title(client: &Client, page: Uri) -> Result<Option<String>, Error> {
     let (_, text) = fetch(client, page).await?;
-    Ok(text.split_once("<title>").and_then(|(_, rest)| Some(rest.split_once("</title>")?.0.to_owned())))
+    Ok(text.split_once("<title>").and_then(|(_, rest)| {
+        Some(rest.split_once("</title>")?.0.to_owned())
+    }))
 }
 
 /// Each page's title, in order, or the first error.
-pub async fn all_titles(client: &Client, pages: Vec<Uri>) -> Result<Vec<Option<String>>, Error> {
-    crate::join::all(pages.into_iter().map(|page| title(client, page)).collect()).await
+pub async fn all_titles(
+    client: &Client,
+    pages: Vec<Uri>,
+) -> Result<Vec<Option<String>>, Error> {
+    crate::join::all(
+        pages.into_iter().map(|page| title(client, page)).collect(),
+    )
+    .await
 }
 
 /// The title of the first page to answer, or the last error.
-pub async fn first_title(client: &Client, pages: Vec<Uri>) -> Result<Option<String>, Error> {
+pub async fn first_title(
+    client: &Client,
+    pages: Vec<Uri>,
+) -> Result<Option<String>, Error> {
     // `select_ok` panics on an empty list, and needs `Unpin`.
     if pages.is_empty() {
         return Ok(None);
     }
-    let race = future::select_ok(pages.into_iter().map(|page| Box::pin(title(client, page))));
+    let race = future::select_ok(
+        pages.into_iter().map(|page| Box::pin(title(client, page))),
+    );
     Ok(race.await?.0)
 }

@@ -9,11 +9,17 @@ use std::net::SocketAddr;
 pub type Report = BTreeMap<String, Option<u16>>;
 
 /// Follows links that start with `/`, from the root of `site`.
-pub async fn check(client: Client, site: SocketAddr, at_once: usize) -> Report {
-    let (mut report, mut found) = (Report::new(), BTreeSet::from(["/".to_owned()]));
+pub async fn check(
+    client: Client,
+    site: SocketAddr,
+    at_once: usize,
+) -> Report {
+    let (mut report, mut found) =
+        (Report::new(), BTreeSet::from(["/".to_owned()]));
     while !found.is_empty() {
         // The futures borrow the client. Nothing is cloned.
-        let visits = stream::iter(std::mem::take(&mut found)).map(|path| visit(&client, site, path));
+        let visits = stream::iter(std::mem::take(&mut found))
+            .map(|path| visit(&client, site, path));
         let mut pages = visits.buffer_unordered(at_once.max(1));
         while let Some((path, page)) = pages.next().await {
             found.extend(page.iter().flat_map(|(_, text)| links(text)));
@@ -24,12 +30,21 @@ pub async fn check(client: Client, site: SocketAddr, at_once: usize) -> Report {
     report
 }
 
-async fn visit(client: &Client, site: SocketAddr, path: String) -> (String, Option<(u16, String)>) {
-    let Ok(uri) = format!("http://{site}{path}").parse() else { return (path, None) };
+async fn visit(
+    client: &Client,
+    site: SocketAddr,
+    path: String,
+) -> (String, Option<(u16, String)>) {
+    let Ok(uri) = format!("http://{site}{path}").parse() else {
+        return (path, None);
+    };
     (path, fetch(client, uri).await.ok())
 }
 
 fn links(text: &str) -> impl Iterator<Item = String> {
-    let targets = text.split("href=\"").skip(1).filter_map(|rest| rest.split('"').next());
+    let targets = text
+        .split("href=\"")
+        .skip(1)
+        .filter_map(|rest| rest.split('"').next());
     targets.filter(|target| target.starts_with('/')).map(String::from)
 }

@@ -23,10 +23,15 @@ impl<F, T> Tagged<F, T> {
     }
 }
 
-impl<U, E, F: Future<Output = Result<U, E>>, T: Clone> Future for Tagged<F, T> {
+impl<U, E, F: Future<Output = Result<U, E>>, T: Clone> Future
+    for Tagged<F, T>
+{
     type Output = Result<(T, U), E>;
 
-    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
+    fn poll(
+        self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+    ) -> Poll<Self::Output> {
         let this = self.project();
         let item = ready!(this.future.poll(cx))?;
         Poll::Ready(Ok((this.tag.clone(), item)))
@@ -34,7 +39,9 @@ impl<U, E, F: Future<Output = Result<U, E>>, T: Clone> Future for Tagged<F, T> {
 }
 
 /// Also says whether the future had to wait.
-pub async fn had_to_wait<T, E>(inner: impl Future<Output = Result<T, E>>) -> Result<(bool, T), E> {
+pub async fn had_to_wait<T, E>(
+    inner: impl Future<Output = Result<T, E>>,
+) -> Result<(bool, T), E> {
     // `pin!` pins in place, and allocates nothing.
     let mut inner = pin!(inner);
     match futures::poll!(&mut inner) {
@@ -44,6 +51,8 @@ pub async fn had_to_wait<T, E>(inner: impl Future<Output = Result<T, E>>) -> Res
 }
 
 /// Erases the type. The box is `Unpin`, and may move.
-pub fn boxed<'a, F: Future + Send + 'a>(future: F) -> Pin<Box<dyn Future<Output = F::Output> + Send + 'a>> {
+pub fn boxed<'a, F: Future + Send + 'a>(
+    future: F,
+) -> Pin<Box<dyn Future<Output = F::Output> + Send + 'a>> {
     Box::pin(future)
 }

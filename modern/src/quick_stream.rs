@@ -29,7 +29,10 @@ impl Stream for QuickStream {
 
     // The task is an argument. The type is `Unpin`,
     // so `self` still works like `&mut Self`.
-    fn poll_next(mut self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<Option<usize>> {
+    fn poll_next(
+        mut self: Pin<&mut Self>,
+        _: &mut Context<'_>,
+    ) -> Poll<Option<usize>> {
         let next = self.ticks.checked_sub(1);
         self.ticks = next.unwrap_or(0);
         Poll::Ready(next)

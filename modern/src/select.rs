@@ -4,7 +4,10 @@ use futures::future::{self, Either};
 use std::pin::pin;
 
 /// The first result. In a tie `a` wins.
-pub async fn first<T>(a: impl Future<Output = T>, b: impl Future<Output = T>) -> T {
+pub async fn first<T>(
+    a: impl Future<Output = T>,
+    b: impl Future<Output = T>,
+) -> T {
     // The macro drops the loser. Without `biased`
     // it would settle a tie at random.
     tokio::select! {
@@ -15,7 +18,10 @@ pub async fn first<T>(a: impl Future<Output = T>, b: impl Future<Output = T>) ->
 }
 
 /// Both items, in the order in which they came.
-pub async fn in_order_of_arrival<T, E>(a: impl Future<Output = Result<T, E>>, b: impl Future<Output = Result<T, E>>) -> Result<[T; 2], E> {
+pub async fn in_order_of_arrival<T, E>(
+    a: impl Future<Output = Result<T, E>>,
+    b: impl Future<Output = Result<T, E>>,
+) -> Result<[T; 2], E> {
     // The function hands the loser back, as before.
     match future::select(pin!(a), pin!(b)).await {
         Either::Left((first, loser)) => Ok([first?, loser.await?]),

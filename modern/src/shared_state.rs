@@ -7,7 +7,11 @@ use tokio::sync::Mutex;
 
 /// Seats at least two philosophers, who each eat
 /// `meals` times. Returns how often each fork was used.
-pub async fn dine(philosophers: usize, meals: usize, meal_time: Duration) -> Vec<usize> {
+pub async fn dine(
+    philosophers: usize,
+    meals: usize,
+    meal_time: Duration,
+) -> Vec<usize> {
     let seats = philosophers.max(2);
     let forks: Vec<_> = (0..seats).map(|_| Mutex::new(0)).collect();
     let diners = (0..seats).map(|seat| {

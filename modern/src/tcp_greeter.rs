@@ -9,9 +9,12 @@ use tokio_util::codec::{Framed, LinesCodec, LinesCodecError};
 pub const MAX_LINE: usize = 1024;
 
 /// Answers each line with a greeting, until the end or an error.
-pub async fn greet(socket: impl AsyncRead + AsyncWrite + Unpin) -> Result<(), LinesCodecError> {
+pub async fn greet(
+    socket: impl AsyncRead + AsyncWrite + Unpin,
+) -> Result<(), LinesCodecError> {
     // No `split`: the loop borrows the one value in turn.
-    let mut lines = Framed::new(socket, LinesCodec::new_with_max_length(MAX_LINE));
+    let mut lines =
+        Framed::new(socket, LinesCodec::new_with_max_length(MAX_LINE));
     while let Some(name) = lines.try_next().await? {
         lines.send(format!("Hello, {name}!")).await?;
     }

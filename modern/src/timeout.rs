@@ -3,7 +3,10 @@
 use std::time::Duration;
 
 /// The result, or `None` once `limit` has passed since this call.
-pub fn with_limit<T, E>(work: impl Future<Output = Result<T, E>>, limit: Duration) -> impl Future<Output = Result<Option<T>, E>> {
+pub fn with_limit<T, E>(
+    work: impl Future<Output = Result<T, E>>,
+    limit: Duration,
+) -> impl Future<Output = Result<Option<T>, E>> {
     // Outside the block, the clock starts at the call.
     let limited = tokio::time::timeout(limit, work);
     // There are two layers of `Result` now.
@@ -11,7 +14,10 @@ pub fn with_limit<T, E>(work: impl Future<Output = Result<T, E>>, limit: Duratio
 }
 
 /// The result, or `None` if `cancel` ends first.
-pub async fn until<T, E>(work: impl Future<Output = Result<T, E>>, cancel: impl Future) -> Result<Option<T>, E> {
+pub async fn until<T, E>(
+    work: impl Future<Output = Result<T, E>>,
+    cancel: impl Future,
+) -> Result<Option<T>, E> {
     // To cancel is to drop, as it was.
     tokio::select! {
         biased;

@@ -70,7 +70,15 @@ impl<I: Debug + 'static> Check<I> {
     }
 
     fn from_inputs(inputs: Inputs<I>) -> Self {
-        Self { inputs, cases: 256, seed: None, cancel: false, settings: Settings::default(), normalizers: Vec::new(), known: Vec::new() }
+        Self {
+            inputs,
+            cases: 256,
+            seed: None,
+            cancel: false,
+            settings: Settings::default(),
+            normalizers: Vec::new(),
+            known: Vec::new(),
+        }
     }
 
     /// How many inputs to generate. The default is 256.
@@ -130,7 +138,11 @@ impl<I: Debug + 'static> Check<I> {
     /// Accepts the inputs whose first difference `matches`, and fails if there
     /// is none, so that the declaration cannot outlive its `reason`. The rest of
     /// such a trace is not compared: to compare it, use [`normalize`](Self::normalize).
-    pub fn known(mut self, reason: impl Into<String>, matches: impl Fn(&I, &Difference) -> bool + 'static) -> Self {
+    pub fn known(
+        mut self,
+        reason: impl Into<String>,
+        matches: impl Fn(&I, &Difference) -> bool + 'static,
+    ) -> Self {
         self.known.push(Known { reason: reason.into(), matches: Box::new(matches) });
         self
     }
@@ -138,6 +150,9 @@ impl<I: Debug + 'static> Check<I> {
 
 impl<I> Debug for Check<I> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Check").field("cases", &self.cases).field("seed", &self.seed).finish_non_exhaustive()
+        f.debug_struct("Check")
+            .field("cases", &self.cases)
+            .field("seed", &self.seed)
+            .finish_non_exhaustive()
     }
 }

@@ -37,15 +37,34 @@ struct Report {
 
 impl Divergence {
     pub(crate) fn without_traces(kind: DivergenceKind, headline: String) -> Self {
-        Self(Box::new(Report { kind, headline, input: String::new(), traces: None, replay: String::new() }))
+        Self(Box::new(Report {
+            kind,
+            headline,
+            input: String::new(),
+            traces: None,
+            replay: String::new(),
+        }))
     }
 
-    pub(crate) fn new(kind: DivergenceKind, input: String, traces: (Trace, Trace), replay: String) -> Self {
+    pub(crate) fn new(
+        kind: DivergenceKind,
+        input: String,
+        traces: (Trace, Trace),
+        replay: String,
+    ) -> Self {
         let headline = match kind {
-            DivergenceKind::OldUnstable => "the old side disagrees with itself, so the port cannot be judged",
+            DivergenceKind::OldUnstable => {
+                "the old side disagrees with itself, so the port cannot be judged"
+            }
             _ => "the port differs from the old code",
         };
-        Self(Box::new(Report { kind, headline: headline.into(), input, traces: Some(traces), replay }))
+        Self(Box::new(Report {
+            kind,
+            headline: headline.into(),
+            input,
+            traces: Some(traces),
+            replay,
+        }))
     }
 
     /// Why the check failed.
@@ -72,30 +91,49 @@ impl Divergence {
 impl fmt::Display for Divergence {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&printable(&self.0.headline))?;
-        let (Some((left, right)), Some(difference)) = (self.traces(), self.difference()) else { return Ok(()) };
+        let (Some((left, right)), Some(difference)) = (self.traces(), self.difference()) else {
+            return Ok(());
+        };
         writeln!(f, "\n\nsmallest input: {}\n", printable(self.input()))?;
         let (left, right) = (left.lines(), right.lines());
         let length = left.len().max(right.len());
-        let shown = difference.index.saturating_sub(CONTEXT)..length.min(difference.index + CONTEXT);
-        let cell = |lines: &[String], index: usize| lines.get(index).map_or("-".into(), |line| clip(line, 0));
-        let width = shown.clone().map(|index| cell(&left, index).chars().count()).max().unwrap_or(0).max(3);
+        let shown =
+            difference.index.saturating_sub(CONTEXT)..length.min(difference.index + CONTEXT);
+        let cell = |lines: &[String], index: usize| {
+            lines.get(index).map_or("-".into(), |line| clip(line, 0))
+        };
+        let width =
+            shown.clone().map(|index| cell(&left, index).chars().count()).max().unwrap_or(0).max(3);
         let other = if self.kind() == DivergenceKind::OldUnstable { "old, again" } else { "new" };
         writeln!(f, "        {:width$}   {other}", "old")?;
         if shown.start > 0 {
             writeln!(f, "        ({} earlier events alike)", shown.start)?;
         }
         for index in shown.clone() {
-            let (mark, note) = if index == difference.index { ('>', "   <- first difference") } else { (' ', "") };
-            writeln!(f, "{mark} {:>4}  {:width$}   {}{note}", index + 1, cell(&left, index), cell(&right, index))?;
+            let (mark, note) =
+                if index == difference.index { ('>', "   <- first difference") } else { (' ', "") };
+            writeln!(
+                f,
+                "{mark} {:>4}  {:width$}   {}{note}",
+                index + 1,
+                cell(&left, index),
+                cell(&right, index)
+            )?;
         }
         if shown.end < length {
             writeln!(f, "        ({} more)", length - shown.end)?;
         }
-        if let (Some(left), Some(right)) = (left.get(difference.index), right.get(difference.index)) {
+        if let (Some(left), Some(right)) = (left.get(difference.index), right.get(difference.index))
+        {
             let alike = left.chars().zip(right.chars()).take_while(|(a, b)| a == b).count();
             if alike >= COLUMN_WIDTH - 1 {
                 let from = alike - COLUMN_WIDTH / 2;
-                writeln!(f, "\nfrom character {from} on:\n  old: {}\n  {other}: {}", clip(left, from), clip(right, from))?;
+                writeln!(
+                    f,
+                    "\nfrom character {from} on:\n  old: {}\n  {other}: {}",
+                    clip(left, from),
+                    clip(right, from)
+                )?;
             }
         }
         write!(f, "\n{}", self.0.replay)

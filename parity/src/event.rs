@@ -37,7 +37,8 @@ impl Value {
 
 impl PartialEq for Value {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0) || crate::probe::lock(&self.0).equals(&*crate::probe::lock(&other.0))
+        Arc::ptr_eq(&self.0, &other.0)
+            || crate::probe::lock(&self.0).equals(&*crate::probe::lock(&other.0))
     }
 }
 
@@ -91,7 +92,10 @@ pub enum Event {
 
 impl Event {
     pub(crate) fn of<T: Observable, E: Observable>(result: Result<T, E>) -> Self {
-        result.map_or_else(|error| Self::Error(Value::new(error)), |item| Self::Item(Value::new(item)))
+        result.map_or_else(
+            |error| Self::Error(Value::new(error)),
+            |item| Self::Item(Value::new(item)),
+        )
     }
 
     pub(crate) fn looks_like(&self, other: &Self) -> bool {
@@ -130,5 +134,7 @@ impl Display for Event {
 }
 
 pub(crate) fn printable(text: &str) -> String {
-    text.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() }).collect()
+    text.chars()
+        .map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() })
+        .collect()
 }

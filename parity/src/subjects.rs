@@ -1,6 +1,9 @@
 //! The kinds of thing that a check compares.
 
-use crate::input::{Destination, Input, LegacyDestination, LegacyReader, LegacyWriter, ModernDestination, ModernReader, ModernWriter, Plain, Reader, Writer};
+use crate::input::{
+    Destination, Input, LegacyDestination, LegacyReader, LegacyWriter, ModernDestination,
+    ModernReader, ModernWriter, Plain, Reader, Writer,
+};
 use crate::run::{Stage, Subject, Yield};
 use crate::search::Side;
 use crate::{Check, Divergence, Event, Observable};
@@ -21,12 +24,19 @@ impl<I: Input> Check<I> {
     /// # Errors
     ///
     /// As every check: with the smallest input found on which the sides differ.
-    pub fn streams<Old, New>(self, old: impl Fn(I::Legacy) -> Old, new: impl Fn(I::Modern) -> New) -> Result<(), Divergence>
+    pub fn streams<Old, New>(
+        self,
+        old: impl Fn(I::Legacy) -> Old,
+        new: impl Fn(I::Modern) -> New,
+    ) -> Result<(), Divergence>
     where
         Old: futures01::Stream<Item: Observable, Error: Observable>,
         New: Stream<Item = Result<Old::Item, Old::Error>>,
     {
-        self.compare(|input| legacy(old(input), stream_yield), |input| modern(new(input), stream_yield))
+        self.compare(
+            |input| legacy(old(input), stream_yield),
+            |input| modern(new(input), stream_yield),
+        )
     }
 
     /// Compares the results of two futures.
@@ -34,7 +44,11 @@ impl<I: Input> Check<I> {
     /// # Errors
     ///
     /// As for [`streams`](Self::streams).
-    pub fn futures<Old, New>(self, old: impl Fn(I::Legacy) -> Old, new: impl Fn(I::Modern) -> New) -> Result<(), Divergence>
+    pub fn futures<Old, New>(
+        self,
+        old: impl Fn(I::Legacy) -> Old,
+        new: impl Fn(I::Modern) -> New,
+    ) -> Result<(), Divergence>
     where
         Old: futures01::IntoFuture<Item: Observable, Error: Observable>,
         New: Future<Output = Result<Old::Item, Old::Error>>,
@@ -46,11 +60,19 @@ impl<I: Input> Check<I> {
         )
     }
 
-    fn compare<'a>(self, old: impl Fn(I::Legacy) -> Subject<'a>, new: impl Fn(I::Modern) -> Subject<'a>) -> Result<(), Divergence> {
+    fn compare<'a>(
+        self,
+        old: impl Fn(I::Legacy) -> Subject<'a>,
+        new: impl Fn(I::Modern) -> Subject<'a>,
+    ) -> Result<(), Divergence> {
         let (mut old_stage, mut new_stage) = (Stage::new(self.settings), Stage::new(self.settings));
         self.search(&mut |input, side, cancel_at| match side {
-            Side::Old => old_stage.run(format!("the old side, on {input:?}"), cancel_at, |probe| old(input.legacy(probe))),
-            Side::New => new_stage.run(format!("the new side, on {input:?}"), cancel_at, |probe| new(input.modern(probe))),
+            Side::Old => old_stage.run(format!("the old side, on {input:?}"), cancel_at, |probe| {
+                old(input.legacy(probe))
+            }),
+            Side::New => new_stage.run(format!("the new side, on {input:?}"), cancel_at, |probe| {
+                new(input.modern(probe))
+            }),
         })
     }
 }
@@ -62,14 +84,19 @@ impl<T: Clone + Debug + 'static, U: Observable> Check<(Plain<Vec<T>>, Destinatio
     /// # Errors
     ///
     /// As for [`streams`](Self::streams).
-    pub fn sinks<Old, New>(self, old: impl Fn(LegacyDestination<U>) -> Old, new: impl Fn(ModernDestination<U>) -> New) -> Result<(), Divergence>
+    pub fn sinks<Old, New>(
+        self,
+        old: impl Fn(LegacyDestination<U>) -> Old,
+        new: impl Fn(ModernDestination<U>) -> New,
+    ) -> Result<(), Divergence>
     where
         Old: futures01::Sink<SinkItem = T, SinkError: Observable>,
         New: Sink<T, Error = Old::SinkError>,
     {
         self.futures(
             |(items, destination)| {
-                let sent = futures01::stream::iter_ok(items).fold(old(destination), |sink, item| sink.send(item));
+                let sent = futures01::stream::iter_ok(items)
+                    .fold(old(destination), |sink, item| sink.send(item));
                 sent.and_then(|mut sink| futures01::future::poll_fn(move || sink.close()))
             },
             |(items, destination)| {
@@ -92,7 +119,11 @@ impl Check<(Plain<Vec<Vec<u8>>>, Writer)> {
     /// # Errors
     ///
     /// As for [`streams`](Self::streams).
-    pub fn writers<Old, New>(self, old: impl Fn(LegacyWriter) -> Old, new: impl Fn(ModernWriter) -> New) -> Result<(), Divergence>
+    pub fn writers<Old, New>(
+        self,
+        old: impl Fn(LegacyWriter) -> Old,
+        new: impl Fn(ModernWriter) -> New,
+    ) -> Result<(), Divergence>
     where
         Old: tokio_io::AsyncWrite,
         New: AsyncWrite,
@@ -122,7 +153,11 @@ impl Check<Reader> {
     /// # Errors
     ///
     /// As for [`streams`](Self::streams).
-    pub fn readers<Old, New>(self, old: impl Fn(LegacyReader) -> Old, new: impl Fn(ModernReader) -> New) -> Result<(), Divergence>
+    pub fn readers<Old, New>(
+        self,
+        old: impl Fn(LegacyReader) -> Old,
+        new: impl Fn(ModernReader) -> New,
+    ) -> Result<(), Divergence>
     where
         Old: tokio_io::AsyncRead,
         New: AsyncRead,
@@ -145,7 +180,11 @@ impl Check<Reader> {
     /// # Errors
     ///
     /// As for [`streams`](Self::streams).
-    pub fn codecs<Old, New>(self, old: impl Fn() -> Old, new: impl Fn() -> New) -> Result<(), Divergence>
+    pub fn codecs<Old, New>(
+        self,
+        old: impl Fn() -> Old,
+        new: impl Fn() -> New,
+    ) -> Result<(), Divergence>
     where
         Old: tokio_codec::Decoder<Item: Observable>,
         New: tokio_util::codec::Decoder<Item = Old::Item>,
@@ -166,7 +205,10 @@ fn stream_yield<T: Observable, E: Observable>(next: Option<Result<T, E>>) -> Yie
 }
 
 /// Not through an adapter, which would keep the waker and so hide its loss.
-fn legacy<'a, S: futures01::Stream + 'a>(stream: S, observe: impl Fn(Option<Result<S::Item, S::Error>>) -> Yield + 'a) -> Subject<'a> {
+fn legacy<'a, S: futures01::Stream + 'a>(
+    stream: S,
+    observe: impl Fn(Option<Result<S::Item, S::Error>>) -> Yield + 'a,
+) -> Subject<'a> {
     let mut task = executor::spawn(stream);
     Box::new(move |signal| match task.poll_stream_notify(signal, 0) {
         Ok(Async::NotReady) => Poll::Pending,
@@ -175,7 +217,14 @@ fn legacy<'a, S: futures01::Stream + 'a>(stream: S, observe: impl Fn(Option<Resu
     })
 }
 
-fn modern<'a, S: Stream + 'a>(stream: S, observe: impl Fn(Option<S::Item>) -> Yield + 'a) -> Subject<'a> {
+fn modern<'a, S: Stream + 'a>(
+    stream: S,
+    observe: impl Fn(Option<S::Item>) -> Yield + 'a,
+) -> Subject<'a> {
     let mut stream = Box::pin(stream);
-    Box::new(move |signal| stream.poll_next_unpin(&mut Context::from_waker(&Waker::from(Arc::clone(signal)))).map(&observe))
+    Box::new(move |signal| {
+        stream
+            .poll_next_unpin(&mut Context::from_waker(&Waker::from(Arc::clone(signal))))
+            .map(&observe)
+    })
 }

@@ -59,15 +59,22 @@ impl Trace {
 
     /// Compares this trace, as the old one, with `new`.
     pub fn first_difference(&self, new: &Self) -> Option<Difference> {
-        let alike = |(a, b): &(&Entry, &Entry)| a.event.looks_like(&b.event) && (a.time, a.polls) == (b.time, b.polls);
+        let alike = |(a, b): &(&Entry, &Entry)| {
+            a.event.looks_like(&b.event) && (a.time, a.polls) == (b.time, b.polls)
+        };
         let index = self.entries.iter().zip(&new.entries).take_while(alike).count();
         let at = |trace: &Self| trace.entries.get(index).map(|entry| entry.event.clone());
-        (index < self.entries.len().max(new.entries.len())).then(|| Difference { index, old: at(self), new: at(new) })
+        (index < self.entries.len().max(new.entries.len())).then(|| Difference {
+            index,
+            old: at(self),
+            new: at(new),
+        })
     }
 
     pub(crate) fn push(&mut self, entry: Entry) {
         match (self.entries.last_mut().map(|last| &mut last.event), entry.event) {
-            (Some(Event::Read(all)), Event::Read(more)) | (Some(Event::Wrote(all)), Event::Wrote(more)) => all.extend(more),
+            (Some(Event::Read(all)), Event::Read(more))
+            | (Some(Event::Wrote(all)), Event::Wrote(more)) => all.extend(more),
             (_, event) => self.entries.push(Entry { event, ..entry }),
         }
     }

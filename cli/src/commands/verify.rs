@@ -27,7 +27,10 @@ enum Format {
 pub(crate) fn run(arguments: &Arguments, out: &mut String) -> Result<Outcome, Error> {
     let find = |name: &String| {
         let known = || RECIPES.iter().map(|recipe| recipe.name);
-        RECIPES.iter().find(|recipe| recipe.name == name).ok_or_else(|| Error::unknown("recipe", name, known(), "show"))
+        RECIPES
+            .iter()
+            .find(|recipe| recipe.name == name)
+            .ok_or_else(|| Error::unknown("recipe", name, known(), "show"))
     };
     let mut chosen = arguments.recipes.iter().map(find).collect::<Result<Vec<_>, _>>()?;
     if chosen.is_empty() {
@@ -40,14 +43,19 @@ pub(crate) fn run(arguments: &Arguments, out: &mut String) -> Result<Outcome, Er
 fn present(reports: &[Report], arguments: &Arguments, out: &mut String) -> Result<Outcome, Error> {
     let agree = reports.iter().all(|report| report.agree);
     match arguments.format {
-        Format::Json => writeln!(out, "{:#}", serde_json::json!({ "agree": agree, "recipes": reports }))?,
+        Format::Json => {
+            writeln!(out, "{:#}", serde_json::json!({ "agree": agree, "recipes": reports }))?
+        }
         Format::Human => table(reports, arguments.verbose, out)?,
     }
     Ok(if agree { Outcome::Clean } else { Outcome::Findings })
 }
 
 fn table(reports: &[Report], verbose: bool, out: &mut String) -> std::fmt::Result {
-    let header = format!("{:26}{:9}{:9}{:16}{}", "recipe", "old", "new", "old on tokio 1", "new on tokio 0.1");
+    let header = format!(
+        "{:26}{:9}{:9}{:16}{}",
+        "recipe", "old", "new", "old on tokio 1", "new on tokio 0.1"
+    );
     writeln!(out, "{}", style::heading(header))?;
     for report in reports {
         write!(out, "{:26}", report.name)?;
@@ -58,12 +66,22 @@ fn table(reports: &[Report], verbose: bool, out: &mut String) -> std::fmt::Resul
         writeln!(out)?;
         for way in &report.ways {
             if verbose && (way.way == "old" || way.outcome != "ok") {
-                way.events.iter().try_for_each(|event| writeln!(out, "    {} | {event}", way.way))?;
+                way.events
+                    .iter()
+                    .try_for_each(|event| writeln!(out, "    {} | {event}", way.way))?;
             }
             if let Some(difference) = &way.first_difference {
-                let show = |event: &Option<String>| event.clone().unwrap_or_else(|| "(nothing more)".into());
+                let show = |event: &Option<String>| {
+                    event.clone().unwrap_or_else(|| "(nothing more)".into())
+                };
                 writeln!(out, "    event {} differs", difference.index + 1)?;
-                writeln!(out, "      old: {}\n      {}: {}", show(&difference.old), way.way, show(&difference.this))?;
+                writeln!(
+                    out,
+                    "      old: {}\n      {}: {}",
+                    show(&difference.old),
+                    way.way,
+                    show(&difference.this)
+                )?;
             } else if let Some(last) = way.events.last().filter(|_| way.outcome != "ok") {
                 writeln!(out, "    {} ends with {last}", way.way)?;
             }
@@ -86,7 +104,10 @@ mod tests {
         let mut out = String::new();
         let outcome = present(&[verify::run(&wrong, DEADLINE)], &arguments, &mut out);
         assert!(matches!(outcome, Ok(Outcome::Findings)));
-        assert!(out.contains("event 1 differs\n      old: poll Some(9)\n      new: poll Some(10)"), "{out}");
+        assert!(
+            out.contains("event 1 differs\n      old: poll Some(9)\n      new: poll Some(10)"),
+            "{out}"
+        );
         assert!(out.contains("0 of 1 recipes agree"), "{out}");
     }
 }

@@ -11,7 +11,10 @@ use futures01::sync::mpsc as old_mpsc;
 use futures01::{Future as Future01, Stream as Stream01};
 use std::task::{Context, Poll};
 
-fn received<T: std::fmt::Debug>(probe: Probe, items: impl Future01<Item = T, Error = ()>) -> impl Future01<Item = (), Error = ()> {
+fn received<T: std::fmt::Debug>(
+    probe: Probe,
+    items: impl Future01<Item = T, Error = ()>,
+) -> impl Future01<Item = (), Error = ()> {
     items.map(move |items| see(&probe, "received", items))
 }
 
@@ -22,8 +25,12 @@ pub(super) const THREADS: Recipe = {
         name: "channel_threads",
         old: |probe| on_old(probe, |probe| received(probe, o::consumer(o::producer(0, 0..10)))),
         new: |probe| see(probe, "received", on_new(n::consumer(n::producer(0, 0..10)))),
-        old_in_new: |probe| see(probe, "received", on_new(n::consumer(infallible(o::producer(0, 0..10))))),
-        new_in_old: |probe| on_old(probe, |probe| received(probe, o::consumer(fallible(n::producer(0, 0..10))))),
+        old_in_new: |probe| {
+            see(probe, "received", on_new(n::consumer(infallible(o::producer(0, 0..10)))))
+        },
+        new_in_old: |probe| {
+            on_old(probe, |probe| received(probe, o::consumer(fallible(n::producer(0, 0..10)))))
+        },
     }
 };
 
@@ -32,10 +39,20 @@ pub(super) const ERROR: Recipe = {
     use old::channel_error::offer as old_offer;
     Recipe {
         name: "channel_error",
-        old: |probe| on_old(probe, |probe| old_refusals(&probe, old_mpsc::channel(0), old_offer, |receiver| receiver)),
-        new: |probe| on_new(new_refusals(probe, new_mpsc::channel(0), new_offer, |receiver| receiver)),
-        old_in_new: |probe| on_new(new_refusals(probe, old_mpsc::channel(0), old_offer, infallible)),
-        new_in_old: |probe| on_old(probe, |probe| old_refusals(&probe, new_mpsc::channel(0), new_offer, fallible)),
+        old: |probe| {
+            on_old(probe, |probe| {
+                old_refusals(&probe, old_mpsc::channel(0), old_offer, |receiver| receiver)
+            })
+        },
+        new: |probe| {
+            on_new(new_refusals(probe, new_mpsc::channel(0), new_offer, |receiver| receiver))
+        },
+        old_in_new: |probe| {
+            on_new(new_refusals(probe, old_mpsc::channel(0), old_offer, infallible))
+        },
+        new_in_old: |probe| {
+            on_old(probe, |probe| old_refusals(&probe, new_mpsc::channel(0), new_offer, fallible))
+        },
     }
 };
 
@@ -46,7 +63,9 @@ fn old_refusals<T, R, S: Stream01<Item = u32, Error = ()>, E: std::fmt::Debug>(
     adapt: fn(R) -> S,
 ) -> Result<(), ()> {
     let mut receiver = adapt(receiver);
-    let mut receive = || old::channel_error::receive(&mut receiver).wait().map(|next| see(probe, "receive", next));
+    let mut receive = || {
+        old::channel_error::receive(&mut receiver).wait().map(|next| see(probe, "receive", next))
+    };
     see(probe, "offer", offer(&mut sender, 1));
     see(probe, "offer", offer(&mut sender, 2));
     receive()?;
@@ -81,7 +100,9 @@ pub(super) const BUFFER: Recipe = {
         old: |probe| {
             on_old(probe, |probe| {
                 let (sender, mut receiver) = old_mpsc::channel(0);
-                one_poll(&probe, sender, o::is_ready, o::start_send, || o::receive_now(&mut receiver));
+                one_poll(&probe, sender, o::is_ready, o::start_send, || {
+                    o::receive_now(&mut receiver)
+                });
                 Ok(())
             });
         },
@@ -90,7 +111,13 @@ pub(super) const BUFFER: Recipe = {
                 let (sender, mut receiver) = new_mpsc::channel(0);
                 let cx = || Context::from_waker(cx.waker());
                 let receive = || n::receive_now(&mut receiver, &mut cx());
-                one_poll(probe, sender, |it| n::is_ready(it, &mut cx()), |it, item| n::start_send(it, item, &mut cx()), receive);
+                one_poll(
+                    probe,
+                    sender,
+                    |it| n::is_ready(it, &mut cx()),
+                    |it, item| n::start_send(it, item, &mut cx()),
+                    receive,
+                );
             }));
         },
         old_in_new: |probe| {
@@ -98,20 +125,32 @@ pub(super) const BUFFER: Recipe = {
                 let (sender, receiver) = old_mpsc::channel(0);
                 let mut receiver = infallible(receiver);
                 let story = futures01::future::lazy(|| {
-                    let receive = || n::receive_now(&mut receiver, &mut Context::from_waker(cx.waker()));
+                    let receive =
+                        || n::receive_now(&mut receiver, &mut Context::from_waker(cx.waker()));
                     one_poll(probe, sender, o::is_ready, o::start_send, receive);
                     Ok::<_, ()>(())
                 });
-                assert!(std::pin::pin!(story.into_modern()).poll(&mut Context::from_waker(cx.waker())).is_ready());
+                assert!(
+                    std::pin::pin!(story.into_modern())
+                        .poll(&mut Context::from_waker(cx.waker()))
+                        .is_ready()
+                );
             }));
         },
         new_in_old: |probe| {
             on_old(probe, |probe| {
                 let story = in_poll(move |cx| {
                     let (sender, receiver) = new_mpsc::channel(0);
-                    let (mut receiver, cx) = (fallible(receiver), || Context::from_waker(cx.waker()));
+                    let (mut receiver, cx) =
+                        (fallible(receiver), || Context::from_waker(cx.waker()));
                     let receive = || o::receive_now(&mut receiver);
-                    one_poll(&probe, sender, |it| n::is_ready(it, &mut cx()), |it, item| n::start_send(it, item, &mut cx()), receive);
+                    one_poll(
+                        &probe,
+                        sender,
+                        |it| n::is_ready(it, &mut cx()),
+                        |it, item| n::start_send(it, item, &mut cx()),
+                        receive,
+                    );
                     Ok(())
                 });
                 story.into_legacy()
@@ -160,13 +199,15 @@ pub(super) const THREADS_BLOCKING: Recipe = {
         },
         old_in_new: |probe| {
             let ((data, inbox), (signal, signals)) = (old_mpsc::channel(0), old_mpsc::channel(0));
-            let producer = n::producer(data.into_modern_sink(), signal.into_modern_sink(), vec![10, 30]);
+            let producer =
+                n::producer(data.into_modern_sink(), signal.into_modern_sink(), vec![10, 30]);
             see(probe, "received", on_new(n::consumer(infallible(inbox), infallible(signals))));
             see(probe, "all sent", producer.join().ok());
         },
         new_in_old: |probe| {
             let ((data, inbox), (signal, signals)) = (new_mpsc::channel(0), new_mpsc::channel(0));
-            let producer = o::producer(data.into_legacy_sink(), signal.into_legacy_sink(), vec![10, 30]);
+            let producer =
+                o::producer(data.into_legacy_sink(), signal.into_legacy_sink(), vec![10, 30]);
             on_old(probe, |probe| received(probe, o::consumer(fallible(inbox), fallible(signals))));
             see(probe, "all sent", producer.join().ok());
         },
@@ -178,10 +219,18 @@ pub(super) const UNBOUNDED: Recipe = {
     use old::channel_unbounded as o;
     Recipe {
         name: "channel_unbounded",
-        old: |probe| on_old(probe, |probe| received(probe, o::collector(o::producers(4, 5)).map(by_sender))),
+        old: |probe| {
+            on_old(probe, |probe| received(probe, o::collector(o::producers(4, 5)).map(by_sender)))
+        },
         new: |probe| see(probe, "received", by_sender(on_new(n::collector(n::producers(4, 5))))),
-        old_in_new: |probe| see(probe, "received", by_sender(on_new(n::collector(infallible(o::producers(4, 5)))))),
-        new_in_old: |probe| on_old(probe, |probe| received(probe, o::collector(fallible(n::producers(4, 5))).map(by_sender))),
+        old_in_new: |probe| {
+            see(probe, "received", by_sender(on_new(n::collector(infallible(o::producers(4, 5))))))
+        },
+        new_in_old: |probe| {
+            on_old(probe, |probe| {
+                received(probe, o::collector(fallible(n::producers(4, 5))).map(by_sender))
+            })
+        },
     }
 };
 

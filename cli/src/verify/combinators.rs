@@ -102,7 +102,8 @@ pub(super) const JOIN: Recipe = crossed!("join", old_join, new_join);
 
 fn old_join(probe: Probe) -> impl Future01<Item = (), Error = ()> {
     use old::join::{all, both};
-    let last_fails = |n| if n < 40 { f01::Either::A(old_never()) } else { f01::Either::B(old_now(Err("down"))) };
+    let last_fails =
+        |n| if n < 40 { f01::Either::A(old_never()) } else { f01::Either::B(old_now(Err("down"))) };
     old_steps! { probe;
         "both" => both(old_now(Ok(1)), old_now(Ok(2))),
         "one fails" => both(old_never(), old_now(Err("down"))),
@@ -113,7 +114,13 @@ fn old_join(probe: Probe) -> impl Future01<Item = (), Error = ()> {
 
 async fn new_join(probe: Probe) {
     use new::join::{all, both};
-    let last_fails = |n| if n < 40 { f03::Either::Left(new_never()) } else { f03::Either::Right(new_now(Err("down"))) };
+    let last_fails = |n| {
+        if n < 40 {
+            f03::Either::Left(new_never())
+        } else {
+            f03::Either::Right(new_now(Err("down")))
+        }
+    };
     see(&probe, "both", both(new_now(Ok(1)), new_now(Ok(2))).await);
     see(&probe, "one fails", both(new_never(), new_now(Err("down"))).await);
     see(&probe, "all", all((1..=3).map(|n| new_now(Ok(n))).collect()).await);
@@ -154,6 +161,12 @@ fn old_trait(probe: Probe) -> impl Future01<Item = (), Error = ()> {
 
 async fn new_trait(probe: Probe) {
     use new::async_trait::first_hit;
-    see(&probe, "hit", Ok::<_, ()>(first_hit(vec![store(None), store(Some("second")), store(Some("third"))], "key").await));
+    see(
+        &probe,
+        "hit",
+        Ok::<_, ()>(
+            first_hit(vec![store(None), store(Some("second")), store(Some("third"))], "key").await,
+        ),
+    );
     see(&probe, "miss", Ok::<_, ()>(first_hit(vec![store(None)], "key").await));
 }

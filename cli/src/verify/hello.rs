@@ -24,9 +24,16 @@ pub(super) const SERVICE_FN: Recipe = {
         name: "hello_service_fn",
         old: |probe| {
             visit(probe, Server::start(|listener, stop| drop(o::serve(listener, o::TEXT, stop))));
-            visit(probe, Server::start(|listener, stop| drop(o::v012::serve(listener, o::TEXT, stop))));
+            visit(
+                probe,
+                Server::start(|listener, stop| drop(o::v012::serve(listener, o::TEXT, stop))),
+            );
         },
-        new: |probe| (0..2).for_each(|_| visit(probe, Server::tokio1(|listener, stop| n::serve(listener, n::TEXT, stop)))),
+        new: |probe| {
+            (0..2).for_each(|_| {
+                visit(probe, Server::tokio1(|listener, stop| n::serve(listener, n::TEXT, stop)))
+            })
+        },
         old_in_new: |probe| {
             visit(probe, Server::hyper1(|| compat011::into_modern(o::service(o::TEXT))));
             visit(probe, Server::hyper1(|| compat012::into_modern(o::v012::service(o::TEXT))));
@@ -42,7 +49,11 @@ pub(super) const SERVICE_STRUCT: Recipe = {
     use new::hello_service_struct as n;
     use old::hello_service_struct as o;
 
-    fn count<H: Clone + Default>(probe: &Probe, requests: fn(&H) -> usize, start: fn(H) -> io::Result<Server>) {
+    fn count<H: Clone + Default>(
+        probe: &Probe,
+        requests: fn(&H) -> usize,
+        start: fn(H) -> io::Result<Server>,
+    ) {
         let hello = H::default();
         visit(probe, start(hello.clone()));
         see(probe, "requests", requests(&hello));
@@ -51,17 +62,35 @@ pub(super) const SERVICE_STRUCT: Recipe = {
     Recipe {
         name: "hello_service_struct",
         old: |probe| {
-            count(probe, o::Hello::requests, |hello| Server::start(|listener, stop| drop(o::serve(listener, hello, stop))));
-            count(probe, o::Hello::requests, |hello| Server::start(|listener, stop| drop(o::v012::serve(listener, hello, stop))));
+            count(probe, o::Hello::requests, |hello| {
+                Server::start(|listener, stop| drop(o::serve(listener, hello, stop)))
+            });
+            count(probe, o::Hello::requests, |hello| {
+                Server::start(|listener, stop| drop(o::v012::serve(listener, hello, stop)))
+            });
         },
-        new: |probe| (0..2).for_each(|_| count(probe, n::Hello::requests, |hello| Server::tokio1(|listener, stop| n::serve(listener, hello, stop)))),
+        new: |probe| {
+            (0..2).for_each(|_| {
+                count(probe, n::Hello::requests, |hello| {
+                    Server::tokio1(|listener, stop| n::serve(listener, hello, stop))
+                })
+            })
+        },
         old_in_new: |probe| {
-            count(probe, o::Hello::requests, |hello| Server::hyper1(move || compat011::into_modern(hello.clone())));
-            count(probe, o::Hello::requests, |hello| Server::hyper1(move || compat012::into_modern(hello.clone())));
+            count(probe, o::Hello::requests, |hello| {
+                Server::hyper1(move || compat011::into_modern(hello.clone()))
+            });
+            count(probe, o::Hello::requests, |hello| {
+                Server::hyper1(move || compat012::into_modern(hello.clone()))
+            });
         },
         new_in_old: |probe| {
-            count(probe, n::Hello::requests, |hello| Server::hyper011(move || compat011::into_legacy(hello.clone())));
-            count(probe, n::Hello::requests, |hello| Server::hyper012(move || compat012::into_legacy(hello.clone())));
+            count(probe, n::Hello::requests, |hello| {
+                Server::hyper011(move || compat011::into_legacy(hello.clone()))
+            });
+            count(probe, n::Hello::requests, |hello| {
+                Server::hyper012(move || compat012::into_legacy(hello.clone()))
+            });
         },
     }
 };

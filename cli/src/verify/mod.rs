@@ -97,14 +97,20 @@ pub struct FirstDifference {
 
 /// Runs each way of `recipe`, for at most `deadline`.
 pub fn run(recipe: &Recipe, deadline: Duration) -> Report {
-    let ways = [("old", recipe.old), ("new", recipe.new), ("old_in_new", recipe.old_in_new), ("new_in_old", recipe.new_in_old)];
+    let ways = [
+        ("old", recipe.old),
+        ("new", recipe.new),
+        ("old_in_new", recipe.old_in_new),
+        ("new_in_old", recipe.new_in_old),
+    ];
     let traces = ways.map(|(name, way)| (name, Trace::record(deadline, way)));
     let ways = traces.each_ref().map(|(way, trace)| {
-        let first_difference = traces[0].1.first_difference(trace).map(|difference| FirstDifference {
-            index: difference.index,
-            old: difference.old.as_ref().map(Event::to_string),
-            this: difference.new.as_ref().map(Event::to_string),
-        });
+        let first_difference =
+            traces[0].1.first_difference(trace).map(|difference| FirstDifference {
+                index: difference.index,
+                old: difference.old.as_ref().map(Event::to_string),
+                this: difference.new.as_ref().map(Event::to_string),
+            });
         let outcome = match trace.events().last() {
             Some(Event::Hang) => "hang",
             Some(Event::Panic(_)) => "panic",

@@ -22,7 +22,9 @@ fn listen_for(probe: Probe, client: Client, done: impl Send + 'static) -> TcpLis
     let address = listener.local_addr().expect("an address");
     std::thread::spawn(move || {
         if let Err(error) = client(&probe, address) {
-            probe.record(futures_migrate_parity::Event::Panic(format!("the client failed: {error}")));
+            probe.record(futures_migrate_parity::Event::Panic(format!(
+                "the client failed: {error}"
+            )));
         }
         drop(done);
     });
@@ -31,13 +33,21 @@ fn listen_for(probe: Probe, client: Client, done: impl Send + 'static) -> TcpLis
 
 fn old_listener(probe: Probe, client: Client) -> (tokio01::net::TcpListener, impl Future01) {
     let (done, stop) = futures01::sync::oneshot::channel::<()>();
-    let listener = tokio01::net::TcpListener::from_std(listen_for(probe, client, done), &Default::default());
+    let listener =
+        tokio01::net::TcpListener::from_std(listen_for(probe, client, done), &Default::default());
     (listener.expect("a tokio 0.1 listener"), stop)
 }
 
-fn new_listener(probe: Probe, client: Client) -> (tokio::net::TcpListener, new_oneshot::Receiver<()>) {
+fn new_listener(
+    probe: Probe,
+    client: Client,
+) -> (tokio::net::TcpListener, new_oneshot::Receiver<()>) {
     let (done, stop) = new_oneshot::channel();
-    (tokio::net::TcpListener::from_std(listen_for(probe, client, done)).expect("a tokio 1 listener"), stop)
+    (
+        tokio::net::TcpListener::from_std(listen_for(probe, client, done))
+            .expect("a tokio 1 listener"),
+        stop,
+    )
 }
 
 fn hear(probe: &Probe, who: &str, socket: &mut BufReader<TcpStream>) -> io::Result<()> {
@@ -77,7 +87,9 @@ fn chat_client(probe: &Probe, address: SocketAddr) -> io::Result<()> {
     }
     for (speaker, line) in [(0, "hello\n"), (2, "goodbye\n")] {
         members[speaker].1.get_mut().write_all(line.as_bytes())?;
-        for (_, (name, socket)) in members.iter_mut().enumerate().filter(|(index, _)| *index != speaker) {
+        for (_, (name, socket)) in
+            members.iter_mut().enumerate().filter(|(index, _)| *index != speaker)
+        {
             hear(probe, name, socket)?;
         }
     }
@@ -97,7 +109,10 @@ async fn new_chat(probe: Probe) {
 fn site() -> Server {
     async fn page<B>(request: Request<B>) -> hyper::http::Result<Response<Full<Bytes>>> {
         let (status, text) = match request.uri().path() {
-            "/" => (200, r#"<title>Home</title><a href="/a"></a><a href="/b"></a><a href="mailto:x"></a>"#),
+            "/" => (
+                200,
+                r#"<title>Home</title><a href="/a"></a><a href="/b"></a><a href="mailto:x"></a>"#,
+            ),
             "/a" => (200, r#"<title>A</title><a href="/"></a><a href="/gone"></a>"#),
             "/b" => (200, r#"<a href="/a"></a>"#),
             "/silent" => std::future::pending().await,
@@ -109,7 +124,10 @@ fn site() -> Server {
 }
 
 fn pages<U: std::str::FromStr<Err: std::fmt::Debug>>(site: &Server, paths: &[&str]) -> Vec<U> {
-    paths.iter().map(|path| format!("http://{}{path}", site.address()).parse().expect("a valid URL")).collect()
+    paths
+        .iter()
+        .map(|path| format!("http://{}{path}", site.address()).parse().expect("a valid URL"))
+        .collect()
 }
 
 pub(super) const HTTP_CLIENT: Recipe = crossed!("http_client", old_titles, new_titles);
@@ -129,8 +147,16 @@ fn old_titles(probe: Probe) -> impl Future01<Item = (), Error = ()> {
 async fn new_titles(probe: Probe) {
     use new::http_client::{all_titles, client, first_title};
     let (site, client) = (site(), client());
-    see(&probe, "all", all_titles(&client, pages::<Uri>(&site, &["/", "/a", "/b"])).await.expect("all pages"));
-    see(&probe, "first", first_title(&client, pages::<Uri>(&site, &["/silent", "/a"])).await.expect("a page"));
+    see(
+        &probe,
+        "all",
+        all_titles(&client, pages::<Uri>(&site, &["/", "/a", "/b"])).await.expect("all pages"),
+    );
+    see(
+        &probe,
+        "first",
+        first_title(&client, pages::<Uri>(&site, &["/silent", "/a"])).await.expect("a page"),
+    );
 }
 
 pub(super) const LINK_CHECKER: Recipe = crossed!("link_checker", old_links, new_links);
@@ -145,5 +171,9 @@ fn old_links(probe: Probe) -> impl Future01<Item = (), Error = ()> {
 
 async fn new_links(probe: Probe) {
     let site = site();
-    see(&probe, "report", new::link_checker::check(new::http_client::client(), site.address(), 2).await);
+    see(
+        &probe,
+        "report",
+        new::link_checker::check(new::http_client::client(), site.address(), 2).await,
+    );
 }

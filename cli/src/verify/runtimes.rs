@@ -36,7 +36,11 @@ macro_rules! old_steps {
     }};
 }
 
-pub(super) fn seen<F>(probe: Probe, label: &'static str, step: F) -> impl futures01::Future<Item = (), Error = ()>
+pub(super) fn seen<F>(
+    probe: Probe,
+    label: &'static str,
+    step: F,
+) -> impl futures01::Future<Item = (), Error = ()>
 where
     F: IntoFuture<Item: Debug, Error: Debug>,
 {
@@ -55,8 +59,13 @@ macro_rules! crossed {
             name: $name,
             old: |probe| on_old(probe, $old),
             new: |probe| on_new($new(probe.clone())),
-            old_in_new: |probe| on_new(scope(futures01::future::lazy(|| $old(probe.clone())).into_modern())).expect("the old code succeeds"),
-            new_in_old: |probe| on_old(probe, |probe| scope(futures::FutureExt::map($new(probe), Ok)).into_legacy()),
+            old_in_new: |probe| {
+                on_new(scope(futures01::future::lazy(|| $old(probe.clone())).into_modern()))
+                    .expect("the old code succeeds")
+            },
+            new_in_old: |probe| {
+                on_old(probe, |probe| scope(futures::FutureExt::map($new(probe), Ok)).into_legacy())
+            },
         }
     }};
 }

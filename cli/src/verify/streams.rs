@@ -10,14 +10,24 @@ use std::time::Duration;
 
 pub(super) const QUICK_STREAM: Recipe = Recipe {
     name: "quick_stream",
-    old: |probe| on_old(probe, |probe| old_countdown(probe, old::quick_stream::QuickStream::default())),
+    old: |probe| {
+        on_old(probe, |probe| old_countdown(probe, old::quick_stream::QuickStream::default()))
+    },
     new: |probe| on_new(new_countdown(probe, new::quick_stream::QuickStream::default())),
-    old_in_new: |probe| on_new(new_countdown(probe, infallible(old::quick_stream::QuickStream::default()))),
-    new_in_old: |probe| on_old(probe, |probe| old_countdown(probe, fallible(new::quick_stream::QuickStream::default()))),
+    old_in_new: |probe| {
+        on_new(new_countdown(probe, infallible(old::quick_stream::QuickStream::default())))
+    },
+    new_in_old: |probe| {
+        on_old(probe, |probe| {
+            old_countdown(probe, fallible(new::quick_stream::QuickStream::default()))
+        })
+    },
 };
 
 /// An old stream that never fails, for new code.
-pub(super) fn infallible<S: Stream01<Error = ()>>(stream: S) -> impl Stream<Item = S::Item> + Unpin {
+pub(super) fn infallible<S: Stream01<Error = ()>>(
+    stream: S,
+) -> impl Stream<Item = S::Item> + Unpin {
     stream.into_modern().map(|item| item.expect("this stream has no errors"))
 }
 
@@ -26,7 +36,10 @@ pub(super) fn fallible<S: Stream>(stream: S) -> impl Stream01<Item = S::Item, Er
     stream.map(Ok).into_legacy()
 }
 
-fn old_countdown(probe: Probe, mut stream: impl Stream01<Item = usize, Error = ()>) -> Result<(), ()> {
+fn old_countdown(
+    probe: Probe,
+    mut stream: impl Stream01<Item = usize, Error = ()>,
+) -> Result<(), ()> {
     let poll = |stream: &mut dyn Stream01<Item = usize, Error = ()>| match stream.poll()? {
         Async::Ready(item) => Ok(item),
         Async::NotReady => Err(()),
@@ -50,14 +63,36 @@ pub(super) const ITERATE_STREAMS: Recipe = {
     use old::iterate_streams as o;
     Recipe {
         name: "iterate_streams",
-        old: |probe| on_old(probe, |probe| old_iterate(probe, || o::iter_ok(o::ITEMS), || o::iter_result(o::RESULTS))),
+        old: |probe| {
+            on_old(probe, |probe| {
+                old_iterate(probe, || o::iter_ok(o::ITEMS), || o::iter_result(o::RESULTS))
+            })
+        },
         new: |probe| new_iterate(probe, || n::iter_ok(n::ITEMS), || n::iter_result(n::RESULTS)),
-        old_in_new: |probe| new_iterate(probe, || infallible(o::iter_ok(o::ITEMS)), || o::iter_result(o::RESULTS).into_modern()),
-        new_in_old: |probe| on_old(probe, |probe| old_iterate(probe, || fallible(n::iter_ok(n::ITEMS)), || n::iter_result(n::RESULTS).into_legacy())),
+        old_in_new: |probe| {
+            new_iterate(
+                probe,
+                || infallible(o::iter_ok(o::ITEMS)),
+                || o::iter_result(o::RESULTS).into_modern(),
+            )
+        },
+        new_in_old: |probe| {
+            on_old(probe, |probe| {
+                old_iterate(
+                    probe,
+                    || fallible(n::iter_ok(n::ITEMS)),
+                    || n::iter_result(n::RESULTS).into_legacy(),
+                )
+            })
+        },
     }
 };
 
-fn old_iterate<A, B>(probe: Probe, items: fn() -> A, results: fn() -> B) -> impl futures01::Future<Item = (), Error = ()>
+fn old_iterate<A, B>(
+    probe: Probe,
+    items: fn() -> A,
+    results: fn() -> B,
+) -> impl futures01::Future<Item = (), Error = ()>
 where
     A: Stream01<Item = u32, Error = ()>,
     B: Stream01<Item = u32, Error = &'static str>,
@@ -105,5 +140,12 @@ async fn new_timing(probe: Probe) {
     use new::stream_timing::{merge, per_item_timeout, throttle};
     see(&probe, "merged", Ok::<Vec<_>, ()>(merge(iter([1, 2]), iter([10, 20])).collect().await));
     see(&probe, "throttled", Ok::<Vec<_>, ()>(throttle(iter([1, 2, 3]), PERIOD).collect().await));
-    see(&probe, "timed", per_item_timeout(iter([Ok::<_, ()>(1)]).chain(pending()), PERIOD).take(3).try_collect::<Vec<_>>().await);
+    see(
+        &probe,
+        "timed",
+        per_item_timeout(iter([Ok::<_, ()>(1)]).chain(pending()), PERIOD)
+            .take(3)
+            .try_collect::<Vec<_>>()
+            .await,
+    );
 }

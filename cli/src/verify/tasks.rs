@@ -62,17 +62,28 @@ async fn new_timeout(probe: Probe) {
     see(&probe, "cancelled", until(new_never(), new_now(Ok(0))).await);
 }
 
-pub(super) const BACKPRESSURE: Recipe = crossed!("backpressure", old_backpressure, new_backpressure);
+pub(super) const BACKPRESSURE: Recipe =
+    crossed!("backpressure", old_backpressure, new_backpressure);
 
 fn old_backpressure(probe: Probe) -> impl Future01<Item = (), Error = ()> {
     use old::backpressure::{read_ahead, taken_by_bounded, taken_by_tokio, taken_by_unbounded};
-    see(&probe, "taken of 100", (taken_by_bounded(2, 100), taken_by_tokio(2, 100), taken_by_unbounded(100)));
-    read_ahead(futures01::stream::iter_ok(0..6), 1).collect().map(move |items| see(&probe, "read", items))
+    see(
+        &probe,
+        "taken of 100",
+        (taken_by_bounded(2, 100), taken_by_tokio(2, 100), taken_by_unbounded(100)),
+    );
+    read_ahead(futures01::stream::iter_ok(0..6), 1)
+        .collect()
+        .map(move |items| see(&probe, "read", items))
 }
 
 async fn new_backpressure(probe: Probe) {
     use new::backpressure::{read_ahead, taken_by_bounded, taken_by_tokio, taken_by_unbounded};
-    see(&probe, "taken of 100", (taken_by_bounded(2, 100), taken_by_tokio(2, 100), taken_by_unbounded(100)));
+    see(
+        &probe,
+        "taken of 100",
+        (taken_by_bounded(2, 100), taken_by_tokio(2, 100), taken_by_unbounded(100)),
+    );
     see(&probe, "read", read_ahead(futures::stream::iter(0..6), 1).collect::<Vec<_>>().await);
 }
 
@@ -125,5 +136,10 @@ async fn new_blocking(probe: Probe) {
     use new::blocking_work::{from_sync, in_place, on_pool};
     see(&probe, "on the pool", on_pool(|| 6 * 7).await);
     see(&probe, "in place", Ok::<_, ()>(in_place(|| 6 * 7).await));
-    see(&probe, "from sync", on_pool(|| from_sync(async { new::timeout::with_limit(new_never(), MOMENT).await }).ok()).await);
+    see(
+        &probe,
+        "from sync",
+        on_pool(|| from_sync(async { new::timeout::with_limit(new_never(), MOMENT).await }).ok())
+            .await,
+    );
 }

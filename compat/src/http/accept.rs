@@ -53,12 +53,19 @@ impl Acceptor {
             };
             match accepted {
                 Ok((socket, peer)) => {
-                    if self.options.tcp_nodelay && let Err(error) = socket.set_nodelay(true) {
+                    if self.options.tcp_nodelay
+                        && let Err(error) = socket.set_nodelay(true)
+                    {
                         log::debug!("could not set TCP_NODELAY for {peer}: {error}");
                     }
                     return (socket, Connection::new(peer), Draining(self.draining.subscribe()));
                 }
-                Err(error) if matches!(error.kind(), ConnectionRefused | ConnectionAborted | ConnectionReset) => {
+                Err(error)
+                    if matches!(
+                        error.kind(),
+                        ConnectionRefused | ConnectionAborted | ConnectionReset
+                    ) =>
+                {
                     log::debug!("a connection failed before it was accepted: {error}");
                 }
                 Err(error) => {
@@ -81,7 +88,10 @@ impl Acceptor {
     }
 }
 
-pub(crate) async fn within<T>(limit: Option<Duration>, future: impl Future<Output = T>) -> Option<T> {
+pub(crate) async fn within<T>(
+    limit: Option<Duration>,
+    future: impl Future<Output = T>,
+) -> Option<T> {
     match limit {
         Some(limit) => tokio::time::timeout(limit, future).await.ok(),
         None => Some(future.await),

@@ -56,14 +56,19 @@ impl Inbound {
     /// Polls once. That tells hyper 1 to send `100 Continue`, and returns a sized body that is all here.
     pub(crate) fn take_whole(&mut self) -> Option<Bytes> {
         match self.poll_data(&mut Context::from_waker(Waker::noop())) {
-            Poll::Ready(Some(Ok(data))) if Some(data.len() as u64) == self.length => return Some(data),
+            Poll::Ready(Some(Ok(data))) if Some(data.len() as u64) == self.length => {
+                return Some(data);
+            }
             Poll::Ready(next) => self.peeked = next,
             Poll::Pending => {}
         }
         None
     }
 
-    pub(crate) fn poll_data(&mut self, cx: &mut Context<'_>) -> Poll<Option<Result<Bytes, BoxError>>> {
+    pub(crate) fn poll_data(
+        &mut self,
+        cx: &mut Context<'_>,
+    ) -> Poll<Option<Result<Bytes, BoxError>>> {
         if let Some(peeked) = self.peeked.take() {
             return Poll::Ready(Some(peeked));
         }
@@ -81,17 +86,31 @@ impl Inbound {
         Poll::Ready(self.last.take().map(Ok))
     }
 
-    fn take_frame(&mut self, frame: Option<Result<Frame<Bytes>, BoxError>>) -> Result<Option<Bytes>, BoxError> {
-        let wrong_length = |how| io::Error::new(io::ErrorKind::InvalidData, format!("the body is {how} than its stated length"));
+    fn take_frame(
+        &mut self,
+        frame: Option<Result<Frame<Bytes>, BoxError>>,
+    ) -> Result<Option<Bytes>, BoxError> {
+        let wrong_length = |how| {
+            io::Error::new(
+                io::ErrorKind::InvalidData,
+                format!("the body is {how} than its stated length"),
+            )
+        };
         let Some(frame) = frame.transpose()? else {
             self.ended = true;
-            return if self.remaining > Some(0) { Err(wrong_length("shorter").into()) } else { Ok(None) };
+            return if self.remaining > Some(0) {
+                Err(wrong_length("shorter").into())
+            } else {
+                Ok(None)
+            };
         };
         match frame.into_data() {
             Ok(data) if data.is_empty() => {}
             Ok(data) => {
                 if let Some(remaining) = &mut self.remaining {
-                    *remaining = remaining.checked_sub(data.len() as u64).ok_or_else(|| wrong_length("longer"))?;
+                    *remaining = remaining
+                        .checked_sub(data.len() as u64)
+                        .ok_or_else(|| wrong_length("longer"))?;
                 }
                 if self.remaining != Some(0) {
                     return Ok(Some(data));

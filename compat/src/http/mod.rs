@@ -10,8 +10,8 @@ pub(crate) mod respond;
 #[cfg(feature = "hyper012")]
 pub(crate) mod serve;
 
-pub(crate) use accept::{Acceptor, Draining};
 pub use accept::Connection;
+pub(crate) use accept::{Acceptor, Draining};
 pub use error::{BoxError, ConvertError, ServiceError};
 pub use inbound::Trailers;
 pub use options::Options;

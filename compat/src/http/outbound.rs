@@ -10,7 +10,10 @@ use std::task::{Context, Poll};
 
 pub(crate) enum Outbound<B> {
     Old(Scoped<B>, ToModern),
-    #[cfg_attr(not(feature = "tower"), expect(dead_code, reason = "only a tower service fails this way"))]
+    #[cfg_attr(
+        not(feature = "tower"),
+        expect(dead_code, reason = "only a tower service fails this way")
+    )]
     Failed(BoxError),
     Ended,
 }
@@ -55,7 +58,9 @@ pub(crate) fn bad_request<B>(body: B, why: &super::ConvertError) -> Response<B> 
     log::debug!("answering 400: {why}");
     let mut response = Response::new(body);
     *response.status_mut() = StatusCode::BAD_REQUEST;
-    response.headers_mut().insert(http::header::CONNECTION, http::HeaderValue::from_static("close"));
+    response
+        .headers_mut()
+        .insert(http::header::CONNECTION, http::HeaderValue::from_static("close"));
     response
 }
 

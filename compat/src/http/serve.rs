@@ -26,7 +26,13 @@ pub async fn serve<S, B>(
     shutdown: impl Future<Output = ()>,
     options: Options,
 ) where
-    S: Service<Request<Incoming>, Response = Response<B>, Future: Send + 'static, Error: Into<BoxError>> + Send + 'static,
+    S: Service<
+            Request<Incoming>,
+            Response = Response<B>,
+            Future: Send + 'static,
+            Error: Into<BoxError>,
+        > + Send
+        + 'static,
     B: Body<Data: Send, Error: Into<BoxError>> + Send + 'static,
 {
     let mut acceptor = Acceptor::new(listener, options.clone());
@@ -38,7 +44,12 @@ pub async fn serve<S, B>(
                 request.extensions_mut().insert(connection.clone());
                 service.call(request)
             });
-            acceptor.connections.spawn(crate::scope(serve_connection(socket, service, options.clone(), draining)));
+            acceptor.connections.spawn(crate::scope(serve_connection(
+                socket,
+                service,
+                options.clone(),
+                draining,
+            )));
         }
     };
     tokio::select! {
@@ -49,9 +60,18 @@ pub async fn serve<S, B>(
     acceptor.drain().await;
 }
 
-pub(crate) async fn serve_connection<S, B>(mut socket: TcpStream, service: S, options: Options, mut draining: Draining)
-where
-    S: Service<Request<Incoming>, Response = Response<B>, Future: Send + 'static, Error: Into<BoxError>>,
+pub(crate) async fn serve_connection<S, B>(
+    mut socket: TcpStream,
+    service: S,
+    options: Options,
+    mut draining: Draining,
+) where
+    S: Service<
+            Request<Incoming>,
+            Response = Response<B>,
+            Future: Send + 'static,
+            Error: Into<BoxError>,
+        >,
     B: Body<Data: Send, Error: Into<BoxError>> + Send + 'static,
 {
     let opening = tokio::select! {
@@ -65,9 +85,15 @@ where
     let io = TokioIo::new(tokio::io::join(Cursor::new(opening).chain(reader), writer));
     if is_http2 {
         let mut builder = http2::Builder::new(TokioExecutor::new());
-        builder.timer(TokioTimer::new()).max_header_list_size(options.max_header_size.try_into().unwrap_or(u32::MAX));
+        builder
+            .timer(TokioTimer::new())
+            .max_header_list_size(options.max_header_size.try_into().unwrap_or(u32::MAX));
         // Boxed, so that HTTP/1 connections do not pay for its size.
-        Box::pin(draining.serve(builder.serve_connection(io, service), http2::Connection::graceful_shutdown)).await;
+        Box::pin(
+            draining
+                .serve(builder.serve_connection(io, service), http2::Connection::graceful_shutdown),
+        )
+        .await;
     } else {
         let connection = options.http1().serve_connection(io, service).with_upgrades();
         draining.serve(connection, http1::UpgradeableConnection::graceful_shutdown).await;

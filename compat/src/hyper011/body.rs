@@ -17,7 +17,9 @@ use std::task::{Context, Poll};
 
 /// Converts a body, keeping its errors. It is polled in a scope. hyper 0.11
 /// kept the length in the head, so this alone has none.
-pub fn body_into_modern<B: Stream<Item: AsRef<[u8]>, Error = hyper011::Error>>(body: B) -> ModernBody<B> {
+pub fn body_into_modern<B: Stream<Item: AsRef<[u8]>, Error = hyper011::Error>>(
+    body: B,
+) -> ModernBody<B> {
     ModernBody::from_outbound(Outbound::new(body))
 }
 
@@ -41,7 +43,10 @@ impl<B: Stream<Item: AsRef<[u8]> + 'static, Error = hyper011::Error>> Body for M
     type Data = Bytes;
     type Error = BoxError;
 
-    fn poll_frame(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Result<Frame<Bytes>, BoxError>>> {
+    fn poll_frame(
+        self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+    ) -> Poll<Option<Result<Frame<Bytes>, BoxError>>> {
         let Self { outbound, remaining } = self.get_mut();
         outbound.poll_frame(cx, |body| {
             let data = try_ready!(body.poll()).map(|data| share(into_chunk(data)));
@@ -85,8 +90,10 @@ pub(super) fn legacy_body(mut inbound: Inbound) -> hyper011::Body {
     }
     let mut bridge = crate::bridge::ToLegacy::default();
     let chunks = futures01::stream::poll_fn(move || {
-        let poll = bridge.poll(|cx| inbound.poll_data(cx)).map_ok(|data| Chunk::from(data.into_legacy()));
-        crate::bridge::legacy_poll(poll.map(Option::transpose)).map_err(|error| io::Error::other(error).into())
+        let poll =
+            bridge.poll(|cx| inbound.poll_data(cx)).map_ok(|data| Chunk::from(data.into_legacy()));
+        crate::bridge::legacy_poll(poll.map(Option::transpose))
+            .map_err(|error| io::Error::other(error).into())
     });
     let (pump, body) = Pump::new(chunks);
     crate::runtime::current_host().handle.spawn(crate::scope(pump.into_modern()));

@@ -9,8 +9,8 @@ use futures01::Stream;
 use http::header::{CONTENT_LENGTH, TRANSFER_ENCODING};
 use http::{HeaderMap, HeaderName, HeaderValue, Request, Response, StatusCode, Version};
 use http_body::Body;
-use hyper011::header::{ContentLength, Headers, TransferEncoding};
 use hyper011::HttpVersion;
+use hyper011::header::{ContentLength, Headers, TransferEncoding};
 use tokio_proto::streaming::Message;
 
 /// Converts headers, keeping the order of repeated ones and their bytes. Names become lower case.
@@ -25,9 +25,11 @@ pub fn headers_into_modern(old: &Headers) -> Result<HeaderMap, ConvertError> {
 fn fill_modern(mut new: HeaderMap, old: &Headers) -> Result<HeaderMap, ConvertError> {
     new.clear();
     for header in old.iter() {
-        let name = HeaderName::from_bytes(header.name().as_bytes()).map_err(|_| ConvertError::HeaderName(header.name().into()))?;
+        let name = HeaderName::from_bytes(header.name().as_bytes())
+            .map_err(|_| ConvertError::HeaderName(header.name().into()))?;
         for line in header.raw() {
-            let value = HeaderValue::from_bytes(line).map_err(|_| ConvertError::HeaderValue(header.name().into()))?;
+            let value = HeaderValue::from_bytes(line)
+                .map_err(|_| ConvertError::HeaderValue(header.name().into()))?;
             new.try_append(&name, value).map_err(|_| ConvertError::TooManyHeaders)?;
         }
     }
@@ -37,7 +39,9 @@ fn fill_modern(mut new: HeaderMap, old: &Headers) -> Result<HeaderMap, ConvertEr
 /// The reverse of [`headers_into_modern`], which cannot fail.
 pub fn headers_into_legacy(new: &HeaderMap) -> Headers {
     let mut old = Headers::with_capacity(new.keys_len());
-    old.extend(new.iter().map(|(name, value)| (name.as_str(), bytes04::Bytes::from(value.as_bytes()))));
+    old.extend(
+        new.iter().map(|(name, value)| (name.as_str(), bytes04::Bytes::from(value.as_bytes()))),
+    );
     old
 }
 
@@ -46,17 +50,25 @@ pub fn headers_into_legacy(new: &HeaderMap) -> Headers {
 /// # Errors
 ///
 /// If part of the head has no form in `http` 1.
-pub fn request_into_modern(old: hyper011::Request) -> Result<Request<ModernBody<hyper011::Body>>, ConvertError> {
+pub fn request_into_modern(
+    old: hyper011::Request,
+) -> Result<Request<ModernBody<hyper011::Body>>, ConvertError> {
     #[expect(deprecated, reason = "it is still set, and there is no other way to the address")]
     let peer = old.remote_addr();
     let has_body = old.body_ref().is_some();
     let (method, target, version, headers, body) = old.deconstruct();
-    let mut new = Request::new(ModernBody::from_outbound(if has_body { Outbound::new(body) } else { Outbound::Ended }));
+    let mut new = Request::new(ModernBody::from_outbound(if has_body {
+        Outbound::new(body)
+    } else {
+        Outbound::Ended
+    }));
     if has_body && !headers.has::<TransferEncoding>() {
         new.body_mut().remaining = headers.get::<ContentLength>().map(|length| length.0);
     }
-    *new.method_mut() = method.as_ref().parse().map_err(|_| ConvertError::Method(method.to_string()))?;
-    *new.uri_mut() = target.as_ref().parse().map_err(|_| ConvertError::Target(target.to_string()))?;
+    *new.method_mut() =
+        method.as_ref().parse().map_err(|_| ConvertError::Method(method.to_string()))?;
+    *new.uri_mut() =
+        target.as_ref().parse().map_err(|_| ConvertError::Target(target.to_string()))?;
     *new.version_mut() = version_into_modern(version)?;
     *new.headers_mut() = headers_into_modern(&headers)?;
     if let Some(peer) = peer {
@@ -79,13 +91,20 @@ where
     crate::with_scope(|| legacy_request(&head, Inbound::new(body)))
 }
 
-pub(super) fn legacy_request(head: &http::request::Parts, body: Option<Inbound>) -> Result<hyper011::Request, ConvertError> {
-    let method = head.method.as_str().parse().map_err(|_| ConvertError::Method(head.method.to_string()))?;
+pub(super) fn legacy_request(
+    head: &http::request::Parts,
+    body: Option<Inbound>,
+) -> Result<hyper011::Request, ConvertError> {
+    let method =
+        head.method.as_str().parse().map_err(|_| ConvertError::Method(head.method.to_string()))?;
     let target = match (head.uri.authority(), head.uri.path_and_query()) {
         (None, Some(origin_form)) => origin_form.as_str().parse(),
         _ => head.uri.to_string().parse(),
     };
-    let mut old = hyper011::Request::new(method, target.map_err(|_| ConvertError::Target(head.uri.to_string()))?);
+    let mut old = hyper011::Request::new(
+        method,
+        target.map_err(|_| ConvertError::Target(head.uri.to_string()))?,
+    );
     old.set_version(version_into_legacy(head.version)?);
     *old.headers_mut() = headers_into_legacy(&head.headers);
     if let Some(body) = body {
@@ -100,7 +119,9 @@ pub(super) fn legacy_request(head: &http::request::Parts, body: Option<Inbound>)
 /// # Errors
 ///
 /// If part of the head has no form in `http` 1.
-pub fn response_into_modern<B>(old: hyper011::Response<B>) -> Result<Response<ModernBody<B>>, ConvertError>
+pub fn response_into_modern<B>(
+    old: hyper011::Response<B>,
+) -> Result<Response<ModernBody<B>>, ConvertError>
 where
     B: Stream<Item: AsRef<[u8]>, Error = hyper011::Error>,
 {
@@ -108,7 +129,10 @@ where
 }
 
 /// Converts into the map `headers`, whose memory is reused.
-pub(super) fn modern_response<B>(old: hyper011::Response<B>, headers: HeaderMap) -> Result<Response<ModernBody<B>>, ConvertError> {
+pub(super) fn modern_response<B>(
+    old: hyper011::Response<B>,
+    headers: HeaderMap,
+) -> Result<Response<ModernBody<B>>, ConvertError> {
     let (status, version) = (old.status(), version_into_modern(old.version())?);
     let mut headers = fill_modern(headers, old.headers())?;
     let body = take_body(old).map_or(Outbound::Ended, Outbound::new);
@@ -117,7 +141,8 @@ pub(super) fn modern_response<B>(old: hyper011::Response<B>, headers: HeaderMap)
         headers.remove(TRANSFER_ENCODING);
     }
     let mut new = Response::new(ModernBody::from_outbound(body));
-    *new.status_mut() = StatusCode::from_u16(status.as_u16()).map_err(|_| ConvertError::Status(status.as_u16()))?;
+    *new.status_mut() =
+        StatusCode::from_u16(status.as_u16()).map_err(|_| ConvertError::Status(status.as_u16()))?;
     keep_reason(&mut new, status.canonical_reason().unwrap_or("<unknown status code>"));
     *new.version_mut() = version;
     *new.headers_mut() = headers;
@@ -136,9 +161,12 @@ where
 {
     let (head, body) = new.into_parts();
     let status = head.status.as_u16();
-    let status = hyper011::StatusCode::try_from(status).map_err(|_| ConvertError::Status(status))?;
+    let status =
+        hyper011::StatusCode::try_from(status).map_err(|_| ConvertError::Status(status))?;
     // An old response cannot be given a version: it follows the request's.
-    let mut old = hyper011::Response::new().with_status(status).with_headers(headers_into_legacy(&head.headers));
+    let mut old = hyper011::Response::new()
+        .with_status(status)
+        .with_headers(headers_into_legacy(&head.headers));
     if let Some(body) = Inbound::new(body) {
         if !matches!(head.status, StatusCode::NO_CONTENT | StatusCode::NOT_MODIFIED) {
             state_length(old.headers_mut(), body.length);
@@ -157,7 +185,10 @@ pub(super) fn take_body<B>(response: hyper011::Response<B>) -> Option<B> {
 }
 
 fn state_length(headers: &mut Headers, length: Option<u64>) {
-    if let Some(length) = length && !headers.has::<ContentLength>() && !headers.has::<TransferEncoding>() {
+    if let Some(length) = length
+        && !headers.has::<ContentLength>()
+        && !headers.has::<TransferEncoding>()
+    {
         headers.set(ContentLength(length));
     }
 }

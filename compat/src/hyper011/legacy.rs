@@ -17,7 +17,9 @@ use std::io;
 /// The service must take any request body, as axum's `Router` does. A request
 /// that `http` 1 cannot hold gets 400. A failure is a `hyper011::Error::Io`
 /// around a [`ServiceError`].
-pub fn into_legacy<S: Service<Request<ModernBody<hyper011::Body>>>>(service: S) -> LegacyService<S> {
+pub fn into_legacy<S: Service<Request<ModernBody<hyper011::Body>>>>(
+    service: S,
+) -> LegacyService<S> {
     LegacyService(service)
 }
 
@@ -29,7 +31,12 @@ opaque_debug!(LegacyService<S>);
 
 impl<S, B> hyper011::server::Service for LegacyService<S>
 where
-    S: Service<Request<ModernBody<hyper011::Body>>, Response = Response<B>, Error: Into<BoxError>, Future: 'static>,
+    S: Service<
+            Request<ModernBody<hyper011::Body>>,
+            Response = Response<B>,
+            Error: Into<BoxError>,
+            Future: 'static,
+        >,
     B: Body<Data = Bytes, Error: Into<BoxError>> + Send + 'static,
 {
     type Request = hyper011::Request;
@@ -38,7 +45,8 @@ where
     type Future = Box<dyn futures01::Future<Item = hyper011::Response, Error = hyper011::Error>>;
 
     fn call(&self, request: hyper011::Request) -> Self::Future {
-        let called = request_into_modern(request).map(|request| crate::with_scope(|| self.0.call(request)));
+        let called =
+            request_into_modern(request).map(|request| crate::with_scope(|| self.0.call(request)));
         let respond = async move {
             Ok(match called {
                 Ok(future) => response_into_legacy(future.await.map_err(ServiceError::service)?)?,

@@ -44,7 +44,11 @@ impl<S> Clone for ModernService<S> {
 
 impl<S, O, B> hyper::service::Service<Request<B>> for ModernService<S>
 where
-    S: OldService<Request = hyper011::Request, Response = hyper011::Response<O>, Error = hyper011::Error>,
+    S: OldService<
+            Request = hyper011::Request,
+            Response = hyper011::Response<O>,
+            Error = hyper011::Error,
+        >,
     O: Stream<Item: AsRef<[u8]>, Error = hyper011::Error>,
     B: Body<Data = Bytes, Error: Into<BoxError>> + Send + 'static,
 {
@@ -85,7 +89,11 @@ struct Call<S: OldService> {
 
 impl<S, O> Future for ModernResponse<S>
 where
-    S: OldService<Request = hyper011::Request, Response = hyper011::Response<O>, Error = hyper011::Error>,
+    S: OldService<
+            Request = hyper011::Request,
+            Response = hyper011::Response<O>,
+            Error = hyper011::Error,
+        >,
 {
     type Output = Result<Response<ModernBody<O>>, ServiceError>;
 
@@ -98,9 +106,15 @@ where
                     let must_yield = expects_continue(&head.headers, body.as_ref());
                     let request = match legacy_request(head, body.take()) {
                         Ok(request) => request,
-                        Err(why) => return Poll::Ready(Ok(bad_request(ModernBody::from_outbound(Outbound::Ended), &why))),
+                        Err(why) => {
+                            return Poll::Ready(Ok(bad_request(
+                                ModernBody::from_outbound(Outbound::Ended),
+                                &why,
+                            )));
+                        }
                     };
-                    let peer = service.peer.or_else(|| head.extensions.get().map(Connection::remote_addr));
+                    let peer =
+                        service.peer.or_else(|| head.extensions.get().map(Connection::remote_addr));
                     let call = || with_peer(peer, || service.service.get().call(request));
                     let future = future.insert(bridge.enter(cx.waker(), call));
                     if must_yield {
@@ -110,8 +124,14 @@ where
                     future
                 }
             };
-            let response = ready!(bridge.poll(cx, || future.poll())).map_err(ServiceError::service)?;
-            Poll::Ready(Ok(modern_response(response, std::mem::take(&mut head.headers))?))
+            let response =
+                ready!(bridge.poll(cx, || future.poll())).map_err(ServiceError::service)?;
+            let mut response = modern_response(response, std::mem::take(&mut head.headers))?;
+            // hyper 1 would drop the connection over a tunnel that has a length.
+            if head.method == http::Method::CONNECT && response.status().is_success() {
+                response.headers_mut().remove(http::header::CONTENT_LENGTH);
+            }
+            Poll::Ready(Ok(response))
         })
     }
 }

@@ -22,7 +22,9 @@ use tokio_core::reactor::{Core, Handle};
 /// # Errors
 ///
 /// If the OS refuses the thread or the reactor, or `make` panics.
-pub fn on_thread<S, B>(make: impl FnOnce(&Handle) -> S + Send + 'static) -> io::Result<ThreadService>
+pub fn on_thread<S, B>(
+    make: impl FnOnce(&Handle) -> S + Send + 'static,
+) -> io::Result<ThreadService>
 where
     S: Service<Request = Request, Response = Response<B>, Error = Error> + 'static,
     B: Stream<Item: AsRef<[u8]>, Error = Error> + 'static,
@@ -75,13 +77,24 @@ impl Service for ThreadService {
     fn call(&self, request: Request) -> Self::Future {
         let (reply, response) = oneshot::channel();
         // If the thread is gone, `reply` is dropped and the future says so.
-        let _ = self.jobs.unbounded_send(Job { request, peer: remote_addr(), reply, keep_running: self.clone() });
-        Box::new(response.map_err(|_| Error::Io(io::Error::other("the handler panicked"))).flatten())
+        let _ = self.jobs.unbounded_send(Job {
+            request,
+            peer: remote_addr(),
+            reply,
+            keep_running: self.clone(),
+        });
+        Box::new(
+            response.map_err(|_| Error::Io(io::Error::other("the handler panicked"))).flatten(),
+        )
     }
 }
 
 /// Drives the handler unless the caller gives up, then pumps the body, which may be `!Send` too.
-fn answer<F, B>(mut response: F, reply: Reply, keep_running: ThreadService) -> impl Future<Item = (), Error = ()>
+fn answer<F, B>(
+    mut response: F,
+    reply: Reply,
+    keep_running: ThreadService,
+) -> impl Future<Item = (), Error = ()>
 where
     F: Future<Item = Response<B>, Error = Error>,
     B: Stream<Item: AsRef<[u8]> + 'static, Error = Error>,
@@ -101,7 +114,9 @@ where
     let pumped = responded.and_then(|(result, reply)| {
         let mut pump = None;
         let _ = reply.send(result.map(|mut old: Response<B>| {
-            let mut new = Response::new().with_status(old.status()).with_headers(std::mem::take(old.headers_mut()));
+            let mut new = Response::new()
+                .with_status(old.status())
+                .with_headers(std::mem::take(old.headers_mut()));
             if let Some(chunks) = super::convert::take_body(old) {
                 let (feed, body) = Pump::new(chunks.map(into_chunk));
                 pump = Some(feed);

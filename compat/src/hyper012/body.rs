@@ -44,7 +44,10 @@ impl<B: Payload> Body for ModernBody<B> {
     type Data = Bytes;
     type Error = BoxError;
 
-    fn poll_frame(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Result<Frame<Bytes>, BoxError>>> {
+    fn poll_frame(
+        self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+    ) -> Poll<Option<Result<Frame<Bytes>, BoxError>>> {
         let Self { outbound, data_ended } = self.get_mut();
         let poll = outbound.poll_frame(cx, |body| {
             if !*data_ended && let Some(data) = try_ready!(body.poll_data().map_err(Into::into)) {
@@ -52,7 +55,9 @@ impl<B: Payload> Body for ModernBody<B> {
             }
             *data_ended = true;
             let trailers = try_ready!(body.poll_trailers().map_err(Into::into));
-            Ok(Async::Ready(trailers.as_ref().map(headers_into_modern).transpose()?.map(Frame::trailers)))
+            Ok(Async::Ready(
+                trailers.as_ref().map(headers_into_modern).transpose()?.map(Frame::trailers),
+            ))
         });
         if *data_ended && poll.is_ready() {
             *outbound = Outbound::Ended;
@@ -65,7 +70,8 @@ impl<B: Payload> Body for ModernBody<B> {
     }
 
     fn size_hint(&self) -> SizeHint {
-        let length = self.outbound.old().map_or(self.outbound.is_ended().then_some(0), B::content_length);
+        let length =
+            self.outbound.old().map_or(self.outbound.is_ended().then_some(0), B::content_length);
         length.map_or_else(SizeHint::default, SizeHint::with_exact)
     }
 }
@@ -79,7 +85,11 @@ fn data_into_modern(data: impl Buf + Send + 'static) -> Bytes {
         }
     }
 
-    if data.bytes().len() == data.remaining() { share(Contiguous(data)) } else { data.collect::<Vec<u8>>().into() }
+    if data.bytes().len() == data.remaining() {
+        share(Contiguous(data))
+    } else {
+        data.collect::<Vec<u8>>().into()
+    }
 }
 
 /// Converts to hyper 0.12's own `Body`, keeping the length and errors.
@@ -133,7 +143,12 @@ opaque_debug!(LegacyBody<B>);
 impl<B> LegacyBody<B> {
     /// Wraps `body`.
     pub fn new(body: B) -> Self {
-        Self { body: Scoped::new(Box::pin(body)), bridge: ToLegacy::default(), trailers: None, data_ended: false }
+        Self {
+            body: Scoped::new(Box::pin(body)),
+            bridge: ToLegacy::default(),
+            trailers: None,
+            data_ended: false,
+        }
     }
 }
 
@@ -144,8 +159,14 @@ impl<B: Body<Error: Into<BoxError>>> futures01::Stream for LegacyBody<B> {
     fn poll(&mut self) -> futures01::Poll<Option<Self::Item>, BoxError> {
         while !self.data_ended {
             let poll = self.body.with(|body| self.bridge.poll(|cx| body.as_mut().poll_frame(cx)));
-            match try_ready!(legacy_poll(poll.map(Option::transpose).map_err(Into::into))).map(Frame::into_data) {
-                Some(Ok(mut data)) => return Ok(Async::Ready(Some(data.copy_to_bytes(data.remaining()).into_legacy().into()))),
+            match try_ready!(legacy_poll(poll.map(Option::transpose).map_err(Into::into)))
+                .map(Frame::into_data)
+            {
+                Some(Ok(mut data)) => {
+                    return Ok(Async::Ready(Some(
+                        data.copy_to_bytes(data.remaining()).into_legacy().into(),
+                    )));
+                }
                 Some(Err(frame)) => {
                     self.trailers = frame.trailers_ref().map(headers_into_legacy).transpose()?;
                     self.data_ended = self.trailers.is_some();

@@ -32,8 +32,10 @@ pub fn headers_into_modern(old: &http01::HeaderMap) -> Result<HeaderMap, Convert
 
 fn fill_modern(new: &mut HeaderMap, old: &http01::HeaderMap) -> Result<(), ConvertError> {
     for (old_name, old_value) in old {
-        let name = HeaderName::from_bytes(old_name.as_ref()).map_err(|_| ConvertError::HeaderName(old_name.to_string()))?;
-        let mut value = HeaderValue::from_bytes(old_value.as_bytes()).map_err(|_| ConvertError::HeaderValue(old_name.to_string()))?;
+        let name = HeaderName::from_bytes(old_name.as_ref())
+            .map_err(|_| ConvertError::HeaderName(old_name.to_string()))?;
+        let mut value = HeaderValue::from_bytes(old_value.as_bytes())
+            .map_err(|_| ConvertError::HeaderValue(old_name.to_string()))?;
         value.set_sensitive(old_value.is_sensitive());
         new.try_append(name, value).map_err(|_| ConvertError::TooManyHeaders)?;
     }
@@ -51,8 +53,10 @@ pub fn headers_into_legacy(new: &HeaderMap) -> Result<http01::HeaderMap, Convert
     }
     let mut old = http01::HeaderMap::with_capacity(new.keys_len());
     for (new_name, new_value) in new {
-        let name = http01::header::HeaderName::from_bytes(new_name.as_ref()).map_err(|_| ConvertError::HeaderName(new_name.to_string()))?;
-        let mut value = http01::HeaderValue::from_bytes(new_value.as_bytes()).map_err(|_| ConvertError::HeaderValue(new_name.to_string()))?;
+        let name = http01::header::HeaderName::from_bytes(new_name.as_ref())
+            .map_err(|_| ConvertError::HeaderName(new_name.to_string()))?;
+        let mut value = http01::HeaderValue::from_bytes(new_value.as_bytes())
+            .map_err(|_| ConvertError::HeaderValue(new_name.to_string()))?;
         value.set_sensitive(new_value.is_sensitive());
         old.append(name, value);
     }
@@ -65,10 +69,13 @@ pub fn headers_into_legacy(new: &HeaderMap) -> Result<http01::HeaderMap, Convert
 /// # Errors
 ///
 /// If part of the head has no form in `http` 1.
-pub fn request_into_modern<B: Payload>(old: http01::Request<B>) -> Result<Request<ModernBody<B>>, ConvertError> {
+pub fn request_into_modern<B: Payload>(
+    old: http01::Request<B>,
+) -> Result<Request<ModernBody<B>>, ConvertError> {
     let (head, body) = old.into_parts();
     let mut new = Request::new(body_into_modern(body));
-    *new.method_mut() = head.method.as_str().parse().map_err(|_| ConvertError::Method(head.method.to_string()))?;
+    *new.method_mut() =
+        head.method.as_str().parse().map_err(|_| ConvertError::Method(head.method.to_string()))?;
     let target = head.uri.to_string();
     *new.uri_mut() = target.parse().map_err(|_| ConvertError::Target(target))?;
     *new.version_mut() = version_into_modern(head.version)?;
@@ -84,7 +91,9 @@ pub fn request_into_modern<B: Payload>(old: http01::Request<B>) -> Result<Reques
 /// # Errors
 ///
 /// If part of the head has no form in `http` 0.1.
-pub fn request_into_legacy<B>(new: Request<B>) -> Result<http01::Request<hyper012::Body>, ConvertError>
+pub fn request_into_legacy<B>(
+    new: Request<B>,
+) -> Result<http01::Request<hyper012::Body>, ConvertError>
 where
     B: Body<Data = Bytes, Error: Into<BoxError>> + Send + 'static,
 {
@@ -98,7 +107,8 @@ pub(super) fn legacy_request(
     mut body: Option<Inbound>,
 ) -> Result<http01::Request<hyper012::Body>, ConvertError> {
     let mut old = http01::Request::new(hyper012::Body::empty());
-    *old.method_mut() = head.method.as_str().parse().map_err(|_| ConvertError::Method(head.method.to_string()))?;
+    *old.method_mut() =
+        head.method.as_str().parse().map_err(|_| ConvertError::Method(head.method.to_string()))?;
     let target = match (head.uri.authority(), head.uri.path_and_query()) {
         (None, Some(origin_form)) => origin_form.as_str().parse(),
         _ => head.uri.to_string().parse(),
@@ -108,7 +118,9 @@ pub(super) fn legacy_request(
     *old.headers_mut() = headers_into_legacy(&head.headers)?;
     let upgrade = head.extensions.remove();
     *old.extensions_mut() = extensions_into_legacy(std::mem::take(&mut head.extensions));
-    if let Some(body) = body.as_mut().filter(|body| body.length.is_none() || head.version != Version::HTTP_11) {
+    if let Some(body) =
+        body.as_mut().filter(|body| body.length.is_none() || head.version != Version::HTTP_11)
+    {
         old.extensions_mut().insert::<Trailers>(body.trailers.insert(Trailers::default()).clone());
     }
     *old.body_mut() = legacy_body(body, upgrade);
@@ -120,7 +132,9 @@ pub(super) fn legacy_request(
 /// # Errors
 ///
 /// If part of the head has no form in `http` 1.
-pub fn response_into_modern<B: Payload>(mut old: http01::Response<B>) -> Result<Response<ModernBody<B>>, ConvertError> {
+pub fn response_into_modern<B: Payload>(
+    mut old: http01::Response<B>,
+) -> Result<Response<ModernBody<B>>, ConvertError> {
     let extensions = extensions_into_modern(std::mem::take(old.extensions_mut()));
     let mut new = modern_response(old, HeaderMap::new())?;
     new.extensions_mut().extend(extensions);
@@ -149,11 +163,14 @@ pub(super) fn modern_response<B: Payload>(
 /// # Errors
 ///
 /// If part of the head has no form in `http` 0.1, such as a status above 599.
-pub fn response_into_legacy<B: Body>(new: Response<B>) -> Result<http01::Response<LegacyBody<B>>, ConvertError> {
+pub fn response_into_legacy<B: Body>(
+    new: Response<B>,
+) -> Result<http01::Response<LegacyBody<B>>, ConvertError> {
     let (head, body) = new.into_parts();
     let mut old = http01::Response::new(LegacyBody::new(body));
     let status = head.status.as_u16();
-    *old.status_mut() = http01::StatusCode::from_u16(status).map_err(|_| ConvertError::Status(status))?;
+    *old.status_mut() =
+        http01::StatusCode::from_u16(status).map_err(|_| ConvertError::Status(status))?;
     *old.version_mut() = version_into_legacy(head.version)?;
     *old.headers_mut() = headers_into_legacy(&head.headers)?;
     *old.extensions_mut() = extensions_into_legacy(head.extensions);

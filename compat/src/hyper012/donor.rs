@@ -14,6 +14,7 @@ use hyper012::server::conn::Http;
 use hyper012::{Body, Request, Response, StatusCode};
 use std::io;
 use std::pin::Pin;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, mpsc};
 use std::task::{Context, Poll, Waker, ready};
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
@@ -24,17 +25,30 @@ pub(super) fn body(body: Option<Inbound>, mut upgrade: Option<OnUpgrade>) -> Bod
     let intent = if upgrade.is_some() { "upgrade: any" } else { "connection: close" };
     let head = format!("POST / HTTP/1.1\r\ncontent-length: {length}\r\n{intent}\r\n\r\n");
     let upgraded = Arc::new(Mutex::new(None));
-    let wire = Wire { unread: head.into(), body, upgraded: Arc::clone(&upgraded), tunnel: None, answered: false };
+    let cut_off = Arc::new(AtomicBool::new(false));
+    let wire = Wire {
+        unread: head.into(),
+        body,
+        cut_off: Arc::clone(&cut_off),
+        upgraded: Arc::clone(&upgraded),
+        tunnel: None,
+        answered: false,
+    };
 
     let (donate, donated) = mpsc::sync_channel(1);
     let service = hyper012::service::service_fn(move |request: Request<Body>| {
         let _ = donate.try_send(request.into_body());
         answer(upgrade.take(), Arc::clone(&upgraded)).into_legacy()
     });
-    let mut connection = Http::new().http1_only(true).serve_connection(wire.into_legacy_io(), service).with_upgrades().into_modern();
-    if Pin::new(&mut connection).poll(&mut Context::from_waker(Waker::noop())).is_pending() {
-        // Its errors reach the handler through the body.
-        crate::runtime::current_host().handle.spawn(crate::scope(connection));
+    let connection = Http::new()
+        .http1_only(true)
+        .serve_connection(wire.into_legacy_io(), service)
+        .with_upgrades();
+    let mut feeder = Feeder { connection: Some(connection.into_modern()), cut_off };
+    if feeder.poll(&mut Context::from_waker(Waker::noop())).is_pending() {
+        crate::runtime::current_host()
+            .handle
+            .spawn(crate::scope(std::future::poll_fn(move |cx| feeder.poll(cx))));
     }
     donated.try_recv().unwrap_or_else(|_| {
         let error = io::Error::other(format!("hyper 0.12 refuses a body of {length} bytes"));
@@ -42,16 +56,46 @@ pub(super) fn body(body: Option<Inbound>, mut upgrade: Option<OnUpgrade>) -> Bod
     })
 }
 
+/// Drives the old connection, whose errors reach the handler through the body.
+struct Feeder<C: Future + Unpin + Send + 'static> {
+    connection: Option<C>,
+    cut_off: Arc<AtomicBool>,
+}
+
+impl<C: Future + Unpin + Send + 'static> Feeder<C> {
+    fn poll(&mut self, cx: &mut Context<'_>) -> Poll<()> {
+        self.connection.take_if(|connection| Pin::new(connection).poll(cx).is_ready());
+        if self.connection.is_none() { Poll::Ready(()) } else { Poll::Pending }
+    }
+}
+
+impl<C: Future + Unpin + Send + 'static> Drop for Feeder<C> {
+    /// The body of a dropped connection ends as if it were whole. So when the
+    /// runtime ends first, the connection lives on until it has passed on an error.
+    fn drop(&mut self) {
+        self.cut_off.store(true, SeqCst);
+        if !std::thread::panicking()
+            && self.poll(&mut Context::from_waker(Waker::noop())).is_pending()
+            && let Some(connection) = self.connection.take()
+        {
+            let _ = std::thread::Builder::new()
+                .spawn(move || drop(crate::wait::park_on(connection, None)));
+        }
+    }
+}
+
 /// Switches protocols once the real connection has. If that one does not, the
 /// handler's `on_upgrade` fails when this connection ends.
-async fn answer(upgrade: Option<OnUpgrade>, upgraded: Arc<Mutex<Option<Upgraded>>>) -> io::Result<Response<Body>> {
+async fn answer(
+    upgrade: Option<OnUpgrade>,
+    upgraded: Arc<Mutex<Option<Upgraded>>>,
+) -> io::Result<Response<Body>> {
     let mut response = Response::new(Body::empty());
     response.headers_mut().insert("connection", http01::HeaderValue::from_static("close"));
     if let Some(upgrade) = upgrade {
-        *lock(&upgraded) = upgrade.await.ok();
-        if lock(&upgraded).is_some() {
-            *response.status_mut() = StatusCode::SWITCHING_PROTOCOLS;
-        }
+        let tunnel = upgrade.await.map_err(io::Error::other)?;
+        *lock(&upgraded) = Some(tunnel);
+        *response.status_mut() = StatusCode::SWITCHING_PROTOCOLS;
     }
     Ok(response)
 }
@@ -61,18 +105,31 @@ async fn answer(upgrade: Option<OnUpgrade>, upgraded: Arc<Mutex<Option<Upgraded>
 struct Wire {
     unread: Bytes,
     body: Option<Inbound>,
+    cut_off: Arc<AtomicBool>,
     upgraded: Arc<Mutex<Option<Upgraded>>>,
     answered: bool,
     tunnel: Option<TokioIo<Upgraded>>,
 }
 
 impl AsyncRead for Wire {
-    fn poll_read(mut self: Pin<&mut Self>, cx: &mut Context<'_>, buf: &mut ReadBuf<'_>) -> Poll<io::Result<()>> {
+    fn poll_read(
+        mut self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        buf: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>> {
         if let Some(tunnel) = &mut self.tunnel {
             return Pin::new(tunnel).poll_read(cx, buf);
         }
-        if self.unread.is_empty() && let Some(body) = &mut self.body {
-            self.unread = ready!(body.poll_data(cx)).transpose().map_err(io::Error::other)?.unwrap_or_default();
+        if self.cut_off.load(SeqCst) {
+            return Poll::Ready(Err(io::Error::other("the runtime ended before the body did")));
+        }
+        if self.unread.is_empty()
+            && let Some(body) = &mut self.body
+        {
+            self.unread = ready!(body.poll_data(cx))
+                .transpose()
+                .map_err(io::Error::other)?
+                .unwrap_or_default();
         }
         let count = self.unread.len().min(buf.remaining());
         buf.put_slice(&self.unread[..count]);
@@ -82,7 +139,11 @@ impl AsyncRead for Wire {
 }
 
 impl AsyncWrite for Wire {
-    fn poll_write(mut self: Pin<&mut Self>, cx: &mut Context<'_>, buf: &[u8]) -> Poll<io::Result<usize>> {
+    fn poll_write(
+        mut self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        buf: &[u8],
+    ) -> Poll<io::Result<usize>> {
         if let Some(tunnel) = &mut self.tunnel {
             return Pin::new(tunnel).poll_write(cx, buf);
         }

@@ -19,7 +19,9 @@ use hyper::service::Service;
 /// The service must take any request body, as axum's `Router` does, since only
 /// hyper 1 can make an `Incoming`. For the same reason `hyper::upgrade::on`
 /// fails in it. A request that `http` 1 cannot hold gets 400.
-pub fn into_legacy<S: Service<Request<ModernBody<hyper012::Body>>>>(service: S) -> LegacyService<S> {
+pub fn into_legacy<S: Service<Request<ModernBody<hyper012::Body>>>>(
+    service: S,
+) -> LegacyService<S> {
     LegacyService(service)
 }
 
@@ -73,7 +75,9 @@ where
 
     fn poll(&mut self) -> futures01::Poll<Self::Item, ServiceError> {
         let response = match &mut self.0 {
-            Ok(future) => try_ready!(future.poll().map_err(ServiceError::service)).map(Either::Left),
+            Ok(future) => {
+                try_ready!(future.poll().map_err(ServiceError::service)).map(Either::Left)
+            }
             Err(why) => crate::http::outbound::bad_request(Either::Right(Empty::new()), why),
         };
         Ok(Async::Ready(response_into_legacy(response)?))

@@ -29,7 +29,12 @@ use std::task::{Context, Poll, Wake, Waker, ready};
 /// For one service a connection, convert one for each, or use [`serve`](super::serve).
 pub fn into_modern<S: OldService<ReqBody = hyper012::Body>>(service: S) -> ModernService<S> {
     let waiters = Arc::new(Waiters::default());
-    let gate = Gate { service: Scoped::new(service), bridge: ToModern::default(), wake_all: Arc::clone(&waiters).into(), waiters };
+    let gate = Gate {
+        service: Scoped::new(service),
+        bridge: ToModern::default(),
+        wake_all: Arc::clone(&waiters).into(),
+        waiters,
+    };
     ModernService { gate: Arc::new(Mutex::new(gate)) }
 }
 
@@ -57,7 +62,12 @@ where
 
     fn call(&self, request: Request<B>) -> ModernResponse<S> {
         let (head, body) = request.into_parts();
-        let call = Call { gate: Arc::clone(&self.gate), head, body: Inbound::new(body), stage: Stage::Arrived };
+        let call = Call {
+            gate: Arc::clone(&self.gate),
+            head,
+            body: Inbound::new(body),
+            stage: Stage::Arrived,
+        };
         ModernResponse { call: Scoped::new(call), bridge: ToModern::default() }
     }
 }
@@ -76,7 +86,8 @@ impl<S: OldService> Gate<S> {
     /// An old service remembers one task, and here several requests may wait for it.
     fn poll_ready(&mut self, cx: &Context<'_>) -> Poll<Result<(), S::Error>> {
         let wake_all = Context::from_waker(&self.wake_all);
-        let mut poll = || self.service.with(|service| self.bridge.poll(&wake_all, || service.poll_ready()));
+        let mut poll =
+            || self.service.with(|service| self.bridge.poll(&wake_all, || service.poll_ready()));
         if let Poll::Ready(result) = poll() {
             return Poll::Ready(result);
         }
@@ -133,32 +144,46 @@ impl<S: OldService<ReqBody = hyper012::Body>> Future for ModernResponse<S> {
 
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
         let Self { call, bridge } = self.get_mut();
-        call.with(|Call { stage, gate, head, body }| loop {
-            match stage {
-                Stage::Arrived => {
-                    let must_yield = expects_continue(&head.headers, body.as_ref());
-                    match legacy_request(head, body.take()) {
-                        Ok(request) => *stage = Stage::Converted(Some(request)),
-                        Err(why) => return Poll::Ready(Ok(bad_request(ModernBody::from_outbound(Outbound::Ended), &why))),
+        call.with(|Call { stage, gate, head, body }| {
+            loop {
+                match stage {
+                    Stage::Arrived => {
+                        let must_yield = expects_continue(&head.headers, body.as_ref());
+                        match legacy_request(head, body.take()) {
+                            Ok(request) => *stage = Stage::Converted(Some(request)),
+                            Err(why) => {
+                                return Poll::Ready(Ok(bad_request(
+                                    ModernBody::from_outbound(Outbound::Ended),
+                                    &why,
+                                )));
+                            }
+                        }
+                        if must_yield {
+                            cx.waker().wake_by_ref();
+                            return Poll::Pending;
+                        }
                     }
-                    if must_yield {
-                        cx.waker().wake_by_ref();
-                        return Poll::Pending;
+                    Stage::Converted(request) => {
+                        let mut gate = lock(gate);
+                        ready!(gate.poll_ready(cx)).map_err(ServiceError::service)?;
+                        let request = request.take().expect("polled after a panic");
+                        *stage =
+                            Stage::Called(gate.service.with(|service| {
+                                bridge.enter(cx.waker(), || service.call(request))
+                            }));
                     }
-                }
-                Stage::Converted(request) => {
-                    let mut gate = lock(gate);
-                    ready!(gate.poll_ready(cx)).map_err(ServiceError::service)?;
-                    let request = request.take().expect("polled after a panic");
-                    *stage = Stage::Called(gate.service.with(|service| bridge.enter(cx.waker(), || service.call(request))));
-                }
-                Stage::Called(future) => {
-                    let response = ready!(bridge.poll(cx, || future.poll())).map_err(ServiceError::service)?;
-                    let mut response = modern_response(response, std::mem::take::<HeaderMap>(&mut head.headers))?;
-                    if head.method == Method::HEAD {
-                        state_empty_length(&mut response);
+                    Stage::Called(future) => {
+                        let response = ready!(bridge.poll(cx, || future.poll()))
+                            .map_err(ServiceError::service)?;
+                        let mut response = modern_response(
+                            response,
+                            std::mem::take::<HeaderMap>(&mut head.headers),
+                        )?;
+                        if head.method == Method::HEAD {
+                            state_empty_length(&mut response);
+                        }
+                        return Poll::Ready(Ok(response));
                     }
-                    return Poll::Ready(Ok(response));
                 }
             }
         })

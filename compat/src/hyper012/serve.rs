@@ -19,7 +19,11 @@ use tokio::net::TcpListener;
 /// # Errors
 ///
 /// If the factory's `poll_ready` fails. A factory that fails for one connection costs that connection only.
-pub async fn serve<M, S, F, E>(listener: TcpListener, factory: M, shutdown: impl Future<Output = ()>) -> Result<(), ServiceError>
+pub async fn serve<M, S, F, E>(
+    listener: TcpListener,
+    factory: M,
+    shutdown: impl Future<Output = ()>,
+) -> Result<(), ServiceError>
 where
     M: for<'a> MakeService<&'a Connection, Service = S, Future = F, MakeError = E>,
     F: futures01::Future<Item = S, Error = E> + Send + 'static,
@@ -49,13 +53,20 @@ where
     let mut acceptor = Acceptor::new(listener, options.clone());
     let accept = crate::scope(async {
         loop {
-            futures01::future::poll_fn(|| factory.poll_ready().map_err(ServiceError::service)).into_modern().await?;
+            futures01::future::poll_fn(|| factory.poll_ready().map_err(ServiceError::service))
+                .into_modern()
+                .await?;
             let (socket, connection, draining) = acceptor.accept().await;
-            let service = futures01::Future::map_err(factory.make_service(&connection), ServiceError::service);
+            let service = futures01::Future::map_err(
+                factory.make_service(&connection),
+                ServiceError::service,
+            );
             let options = options.clone();
             acceptor.connections.spawn(crate::scope(async move {
                 match service.into_modern().await {
-                    Ok(service) => serve_connection(socket, into_modern(service), options, draining).await,
+                    Ok(service) => {
+                        serve_connection(socket, into_modern(service), options, draining).await
+                    }
                     Err(error) => log::debug!("dropping a connection: {error}"),
                 }
             }));

@@ -100,7 +100,8 @@ impl<T: AsyncWrite> tokio_io::AsyncWrite for LegacyIo<T> {
         let mut gathered = [placeholder; MOST_SLICES];
         let count = buf.bytes_vec(&mut gathered);
         let slices = gathered.map(|slice| IoSlice::new(slice));
-        let poll = self.writes.poll(|cx| self.inner.as_mut().poll_write_vectored(cx, &slices[..count]));
+        let poll =
+            self.writes.poll(|cx| self.inner.as_mut().poll_write_vectored(cx, &slices[..count]));
         legacy_poll(real_error(poll).map_ok(|written| {
             buf.advance(written);
             written

@@ -70,7 +70,11 @@ impl<T: tokio_io::AsyncRead + BufRead> AsyncBufRead for ModernIo<T> {
 }
 
 impl<T: tokio_io::AsyncWrite> AsyncWrite for ModernIo<T> {
-    fn poll_write(self: Pin<&mut Self>, cx: &mut Context<'_>, buf: &[u8]) -> Poll<io::Result<usize>> {
+    fn poll_write(
+        self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        buf: &[u8],
+    ) -> Poll<io::Result<usize>> {
         let Self { inner, bridge } = Pin::into_inner(self);
         bridge.poll(cx, || inner.poll_write(buf))
     }

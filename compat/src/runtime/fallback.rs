@@ -13,7 +13,8 @@ static HANDED_OVER: RwLock<Option<&'static Handle>> = RwLock::new(None);
 /// replaces the choice for later scopes.
 /// Keep the runtime alive, and driven if it is a current-thread one.
 pub fn set_fallback_runtime(handle: Handle) {
-    *HANDED_OVER.write().unwrap_or_else(PoisonError::into_inner) = Some(Box::leak(Box::new(handle)));
+    *HANDED_OVER.write().unwrap_or_else(PoisonError::into_inner) =
+        Some(Box::leak(Box::new(handle)));
 }
 
 pub(crate) fn fallback() -> &'static Handle {

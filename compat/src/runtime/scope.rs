@@ -71,7 +71,8 @@ impl<F: Future> Future for Scope<F> {
         #[cfg(feature = "tokio01")]
         let _polling = crate::tokio01::lifo::polling(cx.waker());
         this.binding.within(|| {
-            let future = this.future.as_mut().as_pin_mut().expect("`Scope` polled after completion");
+            let future =
+                this.future.as_mut().as_pin_mut().expect("`Scope` polled after completion");
             let poll = future.poll(cx);
             if poll.is_ready() {
                 this.future.set(None);

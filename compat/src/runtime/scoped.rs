@@ -23,7 +23,11 @@ impl<T> Scoped<T> {
     #[inline]
     pub(crate) fn with<R>(&mut self, f: impl FnOnce(&mut T) -> R) -> R {
         let value = self.value.as_mut().expect("present until the drop");
-        if context::is_installed() { super::with_tokio02(|| f(value)) } else { self.binding.within(|| f(value)) }
+        if context::is_installed() {
+            super::with_tokio02(|| f(value))
+        } else {
+            self.binding.within(|| f(value))
+        }
     }
 }
 

@@ -47,7 +47,8 @@ pub fn run_local<F: futures01::Future>(future: F) -> Result<F::Item, F::Error> {
     runtime.block_on(LocalSet::new().run_until(async {
         let mut executor = Executor(CurrentThread::new_with_park(Wakeup::default()));
         let mut future = future.into_modern();
-        let item = poll_fn(|cx| executor.poll_with(cx, |cx| Pin::new(&mut future).poll(cx))).await?;
+        let item =
+            poll_fn(|cx| executor.poll_with(cx, |cx| Pin::new(&mut future).poll(cx))).await?;
         drop(future);
         // Tasks on the tokio 1 side cannot spawn local ones, so this order misses none.
         poll_fn(|cx| executor.poll_idle(cx)).await;

@@ -23,7 +23,8 @@ impl Exchange {
         socket.set_nodelay(true)?;
         let probe = Probe::default();
         let timed = Timed { socket: &socket, began: Instant::now(), patience };
-        let mut responses = Responses { wire: BufReader::new(timed), probe: &probe, exact_case: self.exact_case };
+        let mut responses =
+            Responses { wire: BufReader::new(timed), probe: &probe, exact_case: self.exact_case };
         let (answered, was_answered) = mpsc::channel();
         std::thread::scope(|threads| {
             // On a thread, since an echo answers before a large request is all sent.
@@ -68,7 +69,11 @@ impl Read for Timed<'_> {
 
 /// Whether a close arrives as a FIN or a reset is a race, so both are the end.
 fn stop_for(error: io::Error) -> Event {
-    if matches!(error.kind(), ErrorKind::TimedOut | ErrorKind::WouldBlock) { Event::Hang } else { Event::End }
+    if matches!(error.kind(), ErrorKind::TimedOut | ErrorKind::WouldBlock) {
+        Event::Hang
+    } else {
+        Event::End
+    }
 }
 
 fn malformed(what: &'static str) -> Event {
@@ -108,7 +113,10 @@ impl Responses<'_> {
         } else if value("transfer-encoding").is_some_and(|codings| codings.ends_with("chunked")) {
             self.chunks()
         } else if let Some(length) = value("content-length") {
-            self.body(length.parse().map_err(|_| malformed("not a content length"))?, MOST_BODY_BYTES)
+            self.body(
+                length.parse().map_err(|_| malformed("not a content length"))?,
+                MOST_BODY_BYTES,
+            )
         } else {
             self.body(u64::MAX, MOST_BODY_BYTES)
         }
@@ -133,14 +141,20 @@ impl Responses<'_> {
             }
         }
         let mut slots = vec![httparse::EMPTY_HEADER; count];
-        let Ok(httparse::Status::Complete((_, parsed))) = httparse::parse_headers(&block, &mut slots) else {
+        let Ok(httparse::Status::Complete((_, parsed))) =
+            httparse::parse_headers(&block, &mut slots)
+        else {
             return Err(malformed("not a header block"));
         };
-        let name = |name: &str| if self.exact_case { name.to_owned() } else { name.to_ascii_lowercase() };
-        let mut headers: Headers = parsed.iter().map(|header| (name(header.name), header.value.to_vec())).collect();
+        let name =
+            |name: &str| if self.exact_case { name.to_owned() } else { name.to_ascii_lowercase() };
+        let mut headers: Headers =
+            parsed.iter().map(|header| (name(header.name), header.value.to_vec())).collect();
         headers.retain(|(name, _)| !name.eq_ignore_ascii_case("date"));
         headers.sort_by_key(|(name, _)| name.to_ascii_lowercase());
-        headers.iter().for_each(|(name, value)| self.probe.record(Event::Header(name.clone(), value.clone())));
+        headers.iter().for_each(|(name, value)| {
+            self.probe.record(Event::Header(name.clone(), value.clone()))
+        });
         Ok(headers)
     }
 
@@ -167,6 +181,10 @@ impl Responses<'_> {
             self.probe.record(Event::Read(bytes));
         }
         result.map_err(stop_for)?;
-        if got == length { Ok(()) } else { Err(if got == room { Event::Limit } else { Event::End }) }
+        if got == length {
+            Ok(())
+        } else {
+            Err(if got == room { Event::Limit } else { Event::End })
+        }
     }
 }

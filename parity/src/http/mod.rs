@@ -30,7 +30,9 @@ impl Check<Exchange> {
     pub fn servers(self, old: SocketAddr, new: SocketAddr) -> Result<(), Divergence> {
         self.search(&mut |exchange, side, _| {
             let address = if side == Side::Old { old } else { new };
-            exchange.send(address, self.settings.patience).map_err(|error| format!("cannot reach {address}: {error}"))
+            exchange
+                .send(address, self.settings.patience)
+                .map_err(|error| format!("cannot reach {address}: {error}"))
         })
     }
 }

@@ -15,7 +15,10 @@ pub struct Request {
 impl Request {
     /// An HTTP/1.1 request with a `Host` header and no body.
     pub fn new(method: &str, target: &str) -> Self {
-        Self { head: format!("{method} {target} HTTP/1.1\r\nHost: parity\r\n").into(), rest: b"\r\n".into() }
+        Self {
+            head: format!("{method} {target} HTTP/1.1\r\nHost: parity\r\n").into(),
+            rest: b"\r\n".into(),
+        }
     }
 
     /// Exactly these bytes.
@@ -40,7 +43,8 @@ impl Request {
         self.rest = b"\r\n".into();
         for chunk in chunks.into_iter().filter(|chunk| !chunk.as_ref().is_empty()) {
             let chunk = chunk.as_ref();
-            self.rest.extend([format!("{:x}\r\n", chunk.len()).as_bytes(), chunk, b"\r\n"].concat());
+            self.rest
+                .extend([format!("{:x}\r\n", chunk.len()).as_bytes(), chunk, b"\r\n"].concat());
         }
         self.rest.extend(b"0\r\n\r\n");
         self.header("Transfer-Encoding", "chunked")
@@ -52,11 +56,16 @@ impl Request {
         use prop::{collection::vec, sample::select};
         let method = select(&["GET", "HEAD", "POST", "PUT", "DELETE", "OPTIONS", "PATCH"][..]);
         let name = select(&["X-Tag", "x-tag", "Accept", "Cookie", "X-Other"][..]);
-        let headers = vec((name, vec(prop_oneof![4 => b'!'..=b'~', 1 => 0x80..=0xffu8], 0..12)), 0..5);
+        let headers =
+            vec((name, vec(prop_oneof![4 => b'!'..=b'~', 1 => 0x80..=0xffu8], 0..12)), 0..5);
         let body = prop::option::of((any::<bool>(), vec(vec(any::<u8>(), 0..40), 0..4)));
         (method, targets, headers, body)
             .prop_map(|(method, target, headers, body)| {
-                let request = headers.into_iter().fold(Self::new(method, &target), |request, (name, value)| request.header(name, value));
+                let request = headers
+                    .into_iter()
+                    .fold(Self::new(method, &target), |request, (name, value)| {
+                        request.header(name, value)
+                    });
                 match body {
                     None => request,
                     Some((false, chunks)) => request.body(chunks.concat()),
@@ -91,7 +100,12 @@ pub struct Exchange {
 impl Exchange {
     /// These requests, on one connection.
     pub fn new(requests: impl IntoIterator<Item = Request>) -> Self {
-        Self { requests: requests.into_iter().collect(), pipelined: false, half_close: false, exact_case: false }
+        Self {
+            requests: requests.into_iter().collect(),
+            pipelined: false,
+            half_close: false,
+            exact_case: false,
+        }
     }
 
     /// Sends all requests without waiting for answers.

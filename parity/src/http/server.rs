@@ -1,8 +1,8 @@
 //! Puts a service on its own generation's real server.
 
+use futures_migrate_compat::prelude::*;
 use futures01::Future as _;
 use futures01::sync::oneshot;
-use futures_migrate_compat::prelude::*;
 use std::io;
 use std::net::{Ipv4Addr, SocketAddr, TcpListener};
 
@@ -23,12 +23,17 @@ impl Server {
     /// # Errors
     ///
     /// Like every constructor here: if the OS refuses a port or a thread.
-    pub fn start(serve: impl FnOnce(TcpListener, Box<dyn futures01::Future<Item = (), Error = ()> + Send>) + Send + 'static) -> io::Result<Self> {
+    pub fn start(
+        serve: impl FnOnce(TcpListener, Box<dyn futures01::Future<Item = (), Error = ()> + Send>)
+        + Send
+        + 'static,
+    ) -> io::Result<Self> {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
         listener.set_nonblocking(true)?;
         let address = listener.local_addr()?;
         let (stop, stopped) = oneshot::channel();
-        std::thread::Builder::new().spawn(move || serve(listener, Box::new(stopped.then(|_| Ok(())))))?;
+        std::thread::Builder::new()
+            .spawn(move || serve(listener, Box::new(stopped.then(|_| Ok(())))))?;
         Ok(Self { address, _stop_on_drop: stop })
     }
 
@@ -40,7 +45,12 @@ impl Server {
     #[cfg(feature = "hyper012")]
     pub fn hyper012<S>(make_service: impl Fn() -> S + Send + 'static) -> io::Result<Self>
     where
-        S: hyper012::service::Service<ReqBody = hyper012::Body, Future: Send + 'static, Error: 'static> + Send + 'static,
+        S: hyper012::service::Service<
+                ReqBody = hyper012::Body,
+                Future: Send + 'static,
+                Error: 'static,
+            > + Send
+            + 'static,
     {
         Self::start(|listener, stop| {
             if let Ok(server) = hyper012::Server::from_tcp(listener) {
@@ -58,16 +68,26 @@ impl Server {
     #[cfg(feature = "hyper011")]
     pub fn hyper011<S, B>(make_service: impl Fn() -> S + Send + 'static) -> io::Result<Self>
     where
-        S: hyper011::server::Service<Request = hyper011::Request, Response = hyper011::Response<B>, Error = hyper011::Error> + 'static,
+        S: hyper011::server::Service<
+                Request = hyper011::Request,
+                Response = hyper011::Response<B>,
+                Error = hyper011::Error,
+            > + 'static,
         B: futures01::Stream<Item: AsRef<[u8]>, Error = hyper011::Error> + 'static,
     {
         use futures01::Stream;
         use tokio01::runtime::current_thread;
         Self::start(|listener, stop| {
-            let Ok(listener) = tokio01::net::TcpListener::from_std(listener, &Default::default()) else { return };
+            let Ok(listener) = tokio01::net::TcpListener::from_std(listener, &Default::default())
+            else {
+                return;
+            };
             let accept = listener.incoming().map_err(drop).for_each(move |socket| {
-                let connection = hyper011::server::Http::<B::Item>::new().serve_connection(socket, make_service());
-                current_thread::spawn(std::panic::AssertUnwindSafe(connection).catch_unwind().then(|_| Ok(())));
+                let connection = hyper011::server::Http::<B::Item>::new()
+                    .serve_connection(socket, make_service());
+                current_thread::spawn(
+                    std::panic::AssertUnwindSafe(connection).catch_unwind().then(|_| Ok(())),
+                );
                 Ok(())
             });
             let _ = current_thread::block_on_all(accept.select(stop).then(|_| Ok::<_, ()>(())));
@@ -82,14 +102,18 @@ impl Server {
     /// As for [`start`](Self::start).
     pub fn hyper1<S, B>(make_service: impl Fn() -> S + Send + 'static) -> io::Result<Self>
     where
-        S: hyper::service::HttpService<hyper::body::Incoming, ResBody = B, Error: Into<BoxError>> + 'static,
+        S: hyper::service::HttpService<hyper::body::Incoming, ResBody = B, Error: Into<BoxError>>
+            + 'static,
         B: hyper::body::Body<Error: Into<BoxError>> + 'static,
     {
         Self::tokio1(move |listener, stop| async move {
             let accept = async {
                 while let Ok((socket, _)) = listener.accept().await {
                     let io = hyper_util::rt::TokioIo::new(socket);
-                    tokio::task::spawn_local(hyper::server::conn::http1::Builder::new().serve_connection(io, make_service()));
+                    tokio::task::spawn_local(
+                        hyper::server::conn::http1::Builder::new()
+                            .serve_connection(io, make_service()),
+                    );
                 }
             };
             tokio::select! { () = accept => {}, () = stop => {} }
@@ -102,12 +126,17 @@ impl Server {
     /// # Errors
     ///
     /// As for [`start`](Self::start).
-    pub fn tokio1<F: Future>(serve: impl FnOnce(tokio::net::TcpListener, futures::future::BoxFuture<'static, ()>) -> F + Send + 'static) -> io::Result<Self> {
+    pub fn tokio1<F: Future>(
+        serve: impl FnOnce(tokio::net::TcpListener, futures::future::BoxFuture<'static, ()>) -> F
+        + Send
+        + 'static,
+    ) -> io::Result<Self> {
         let runtime = tokio::runtime::Runtime::new()?;
         Self::start(move |listener, stop| {
             runtime.block_on(tokio::task::LocalSet::new().run_until(async {
                 if let Ok(listener) = tokio::net::TcpListener::from_std(listener) {
-                    serve(listener, Box::pin(async { stop.into_modern().await.unwrap_or(()) })).await;
+                    serve(listener, Box::pin(async { stop.into_modern().await.unwrap_or(()) }))
+                        .await;
                 }
             }));
         })

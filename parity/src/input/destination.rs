@@ -134,7 +134,11 @@ impl<T: Observable> Input for Destination<T> {
     }
 
     fn modern(&self, probe: &Probe) -> Self::Modern {
-        ModernDestination { items: player(&self.items, probe), finishing: Finishing::new(&self.flushes, probe), item: PhantomData }
+        ModernDestination {
+            items: player(&self.items, probe),
+            finishing: Finishing::new(&self.flushes, probe),
+            item: PhantomData,
+        }
     }
 }
 
@@ -178,7 +182,9 @@ impl<T: Observable> futures01::Sink for LegacyDestination<T> {
 
     fn start_send(&mut self, item: T) -> StartSend<T, Refused> {
         match poll_legacy(|cx| self.0.items.poll_ready(cx).map(Ok))? {
-            Async::Ready(()) => futures::Sink::start_send(Pin::new(&mut self.0), item).map(|()| AsyncSink::Ready),
+            Async::Ready(()) => {
+                futures::Sink::start_send(Pin::new(&mut self.0), item).map(|()| AsyncSink::Ready)
+            }
             Async::NotReady => Ok(AsyncSink::NotReady(item)),
         }
     }

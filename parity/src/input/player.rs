@@ -96,7 +96,9 @@ impl<T, E> fmt::Debug for Player<T, E> {
 }
 
 /// Polls from old code with an adapter that lives for this call, so that only a real wait keeps the task.
-pub(super) fn poll_legacy<T, E>(f: impl FnMut(&mut Context<'_>) -> Poll<Result<T, E>>) -> futures01::Poll<T, E> {
+pub(super) fn poll_legacy<T, E>(
+    f: impl FnMut(&mut Context<'_>) -> Poll<Result<T, E>>,
+) -> futures01::Poll<T, E> {
     futures01::Future::poll(&mut std::future::poll_fn(f).into_legacy())
 }
 

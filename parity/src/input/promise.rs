@@ -13,9 +13,15 @@ pub struct Promise<T, E>(Vec<Step<T, E>>);
 
 impl<T: Clone + Debug + 'static, E: Clone + Debug + 'static> Promise<T, E> {
     /// Generates up to two pauses, then one of your items or errors.
-    pub fn strategy(items: impl Strategy<Value = T> + 'static, errors: impl Strategy<Value = E> + 'static) -> BoxedStrategy<Self> {
-        let result = prop_oneof![3 => items.prop_map(Step::Item), 1 => errors.prop_map(Step::Error)];
-        (prop::collection::vec(pause(), 0..=2), result).prop_map(|(pauses, result)| pauses.into_iter().chain([result]).into()).boxed()
+    pub fn strategy(
+        items: impl Strategy<Value = T> + 'static,
+        errors: impl Strategy<Value = E> + 'static,
+    ) -> BoxedStrategy<Self> {
+        let result =
+            prop_oneof![3 => items.prop_map(Step::Item), 1 => errors.prop_map(Step::Error)];
+        (prop::collection::vec(pause(), 0..=2), result)
+            .prop_map(|(pauses, result)| pauses.into_iter().chain([result]).into())
+            .boxed()
     }
 
     fn player(&self, probe: &Probe) -> Player<T, E> {

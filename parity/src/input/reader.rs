@@ -21,20 +21,32 @@ impl Reader {
     pub fn splits(bytes: impl AsRef<[u8]>) -> Vec<Self> {
         let bytes = bytes.as_ref();
         let cut = |at: &dyn Fn(usize) -> bool| {
-            let ends: Vec<_> = (1..bytes.len()).filter(|&place| at(place)).chain([bytes.len()]).collect();
+            let ends: Vec<_> =
+                (1..bytes.len()).filter(|&place| at(place)).chain([bytes.len()]).collect();
             let starts = [0].into_iter().chain(ends.clone());
-            Self::from(starts.zip(ends).flat_map(|(start, end)| [Step::Item(bytes[start..end].to_vec()), Step::Pend]))
+            Self::from(
+                starts
+                    .zip(ends)
+                    .flat_map(|(start, end)| [Step::Item(bytes[start..end].to_vec()), Step::Pend]),
+            )
         };
         if bytes.len() <= EXHAUSTIVE_UP_TO {
-            (0..1usize << bytes.len().saturating_sub(1)).map(|mask| cut(&|place| mask >> (place - 1) & 1 == 1)).collect()
+            (0..1usize << bytes.len().saturating_sub(1))
+                .map(|mask| cut(&|place| mask >> (place - 1) & 1 == 1))
+                .collect()
         } else {
-            (0..bytes.len()).map(|only| cut(&|place| place == only)).chain([cut(&|_| true)]).collect()
+            (0..bytes.len())
+                .map(|only| cut(&|place| place == only))
+                .chain([cut(&|_| true)])
+                .collect()
         }
     }
 
     /// Generates up to 12 steps from your pieces, with pauses and `TimedOut` errors.
     pub fn strategy(pieces: impl Strategy<Value = Vec<u8>> + 'static) -> BoxedStrategy<Self> {
-        Script::strategy(pieces, Just(ErrorKind::TimedOut)).prop_map(|script| Self(script.0)).boxed()
+        Script::strategy(pieces, Just(ErrorKind::TimedOut))
+            .prop_map(|script| Self(script.0))
+            .boxed()
     }
 }
 
@@ -83,7 +95,11 @@ impl Input for Reader {
 pub struct ModernReader(Player<Vec<u8>, ErrorKind>);
 
 impl AsyncRead for ModernReader {
-    fn poll_read(mut self: Pin<&mut Self>, cx: &mut Context<'_>, buf: &mut ReadBuf<'_>) -> Poll<io::Result<()>> {
+    fn poll_read(
+        mut self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        buf: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>> {
         let mut piece = ready!(self.0.poll_next(cx)).transpose()?.unwrap_or_default();
         if piece.len() > buf.remaining() {
             self.0.put_back(piece.split_off(buf.remaining()));

@@ -36,7 +36,10 @@ impl<T, E> Script<T, E> {
 
 impl<T: Clone + Debug + 'static, E: Clone + Debug + 'static> Script<T, E> {
     /// Generates up to 12 steps from your items and errors, with pends, and delays of up to a second.
-    pub fn strategy(items: impl Strategy<Value = T> + 'static, errors: impl Strategy<Value = E> + 'static) -> BoxedStrategy<Self> {
+    pub fn strategy(
+        items: impl Strategy<Value = T> + 'static,
+        errors: impl Strategy<Value = E> + 'static,
+    ) -> BoxedStrategy<Self> {
         let step = prop_oneof![6 => items.prop_map(Step::Item), 2 => errors.prop_map(Step::Error), 3 => pause()];
         prop::collection::vec(step, 0..=12).prop_map(Self).boxed()
     }

@@ -20,7 +20,10 @@ impl Writer {
     /// Each item of `room` takes that many bytes, in however many writes, so a
     /// longer write is short. `flushes` answers each flush and the shutdown.
     /// Past a list's end it accepts everything.
-    pub fn new(room: impl Into<Vec<Step<usize, ErrorKind>>>, flushes: impl Into<Vec<Reply>>) -> Self {
+    pub fn new(
+        room: impl Into<Vec<Step<usize, ErrorKind>>>,
+        flushes: impl Into<Vec<Reply>>,
+    ) -> Self {
         Self { room: room.into(), flushes: flushes.into() }
     }
 }
@@ -37,7 +40,9 @@ impl Arbitrary for Writer {
 
     fn arbitrary_with((): ()) -> Self::Strategy {
         let room = Script::strategy(1..8usize, Just(ErrorKind::BrokenPipe));
-        (room, prop::collection::vec(any::<Reply>(), 0..=3)).prop_map(|(room, flushes)| Self::new(room.0, flushes)).boxed()
+        (room, prop::collection::vec(any::<Reply>(), 0..=3))
+            .prop_map(|(room, flushes)| Self::new(room.0, flushes))
+            .boxed()
     }
 }
 
@@ -50,7 +55,10 @@ impl Input for Writer {
     }
 
     fn modern(&self, probe: &Probe) -> ModernWriter {
-        ModernWriter { room: Player::new(self.room.clone(), probe), finishing: Finishing::new(&self.flushes, probe) }
+        ModernWriter {
+            room: Player::new(self.room.clone(), probe),
+            finishing: Finishing::new(&self.flushes, probe),
+        }
     }
 }
 
@@ -62,7 +70,11 @@ pub struct ModernWriter {
 }
 
 impl AsyncWrite for ModernWriter {
-    fn poll_write(mut self: Pin<&mut Self>, cx: &mut Context<'_>, buf: &[u8]) -> Poll<io::Result<usize>> {
+    fn poll_write(
+        mut self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        buf: &[u8],
+    ) -> Poll<io::Result<usize>> {
         let room = ready!(self.room.poll_next(cx)).transpose()?.unwrap_or(buf.len());
         let count = room.min(buf.len());
         if room > count {

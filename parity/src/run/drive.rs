@@ -73,7 +73,11 @@ pub(super) struct Run<'a> {
 
 impl Run<'_> {
     /// Returns whether the subject left tasks behind.
-    pub(super) async fn drive<'a>(mut self, cancel_at: Option<usize>, build: impl FnOnce(&Probe) -> Subject<'a>) -> bool {
+    pub(super) async fn drive<'a>(
+        mut self,
+        cancel_at: Option<usize>,
+        build: impl FnOnce(&Probe) -> Subject<'a>,
+    ) -> bool {
         {
             let mut recording = self.probe.recording();
             recording.start = self.settings.times.then(Instant::now);
@@ -103,7 +107,11 @@ impl Run<'_> {
         self.has_tasks()
     }
 
-    async fn poll_to_the_end(&mut self, subject: &mut Subject<'_>, cancel_at: Option<usize>) -> Event {
+    async fn poll_to_the_end(
+        &mut self,
+        subject: &mut Subject<'_>,
+        cancel_at: Option<usize>,
+    ) -> Event {
         let signal = Arc::new(Signal::default());
         let (mut results, mut waits, mut empty_polls) = (0, 0, 0);
         let mut position = (0, Instant::now());
@@ -126,19 +134,32 @@ impl Run<'_> {
                     // A subject that only yields has not waited.
                     waits += usize::from(!signal.woken.load(SeqCst));
                     let now = (self.probe.recording().progress, Instant::now());
-                    empty_polls = if std::mem::replace(&mut position, now) == now { empty_polls + 1 } else { 0 };
-                    if empty_polls > MOST_EMPTY_POLLS || self.alarm.is_overdue(self.settings.patience) {
+                    empty_polls = if std::mem::replace(&mut position, now) == now {
+                        empty_polls + 1
+                    } else {
+                        0
+                    };
+                    if empty_polls > MOST_EMPTY_POLLS
+                        || self.alarm.is_overdue(self.settings.patience)
+                    {
                         return Event::Hang;
                     }
                 }
             }
-            if cancel_at != Some(waits) && let Err(outcome) = self.wake_up(&signal).await {
+            if cancel_at != Some(waits)
+                && let Err(outcome) = self.wake_up(&signal).await
+            {
                 // If an unasked poll gets further, a wake-up was owed.
                 let before = self.probe.recording().progress;
                 let trace = self.probe.take_trace();
-                let got_further = panics::catch(|| subject(&signal)).is_ok_and(|poll| poll.is_ready());
+                let got_further =
+                    panics::catch(|| subject(&signal)).is_ok_and(|poll| poll.is_ready());
                 self.probe.replace_trace(trace);
-                return if got_further || self.probe.recording().progress != before { Event::LostWakeUp } else { outcome };
+                return if got_further || self.probe.recording().progress != before {
+                    Event::LostWakeUp
+                } else {
+                    outcome
+                };
             }
         }
         Event::Cancelled
@@ -163,7 +184,11 @@ impl Run<'_> {
             poll_fn(move |cx| {
                 signal.harness.register(cx.waker());
                 open_gates(probe, Some(cx.waker()));
-                if signal.woken.load(SeqCst) { Poll::Ready(Ok(())) } else { alarm.poll_rung(cx).map(|()| Err(Event::Hang)) }
+                if signal.woken.load(SeqCst) {
+                    Poll::Ready(Ok(()))
+                } else {
+                    alarm.poll_rung(cx).map(|()| Err(Event::Hang))
+                }
             })
         };
         if let Ok(result) = tokio::time::timeout(HORIZON, woken()).await {
@@ -197,7 +222,8 @@ impl Run<'_> {
                 open_gates(self.probe, Some(cx.waker()));
                 self.alarm.poll_rung(cx)
             });
-            if tokio::select! { biased; () = rung => true, () = sleep(Duration::from_millis(1 << doubling)) => false } {
+            if tokio::select! { biased; () = rung => true, () = sleep(Duration::from_millis(1 << doubling)) => false }
+            {
                 break;
             }
         }

@@ -48,7 +48,12 @@ struct Paused {
 
 impl Stage {
     pub(crate) fn new(settings: Settings) -> Self {
-        Self { settings, watchdog: Watchdog::start(settings.patience), runtime: None, threads: drive::Threads::Unknown }
+        Self {
+            settings,
+            watchdog: Watchdog::start(settings.patience),
+            runtime: None,
+            threads: drive::Threads::Unknown,
+        }
     }
 
     pub(crate) fn run<'a>(
@@ -63,7 +68,9 @@ impl Stage {
         let alarm = self.watchdog.begin(describe);
         let paused = match self.runtime.take() {
             Some(paused) => paused,
-            None => Paused::start(Arc::clone(&alarm)).map_err(|error| format!("no runtime: {error}"))?,
+            None => {
+                Paused::start(Arc::clone(&alarm)).map_err(|error| format!("no runtime: {error}"))?
+            }
         };
         let probe = Probe::default();
         let run = drive::Run {

@@ -23,7 +23,10 @@ pub(crate) fn catch<R>(f: impl FnOnce() -> R) -> Result<R, Event> {
     let result = panic::catch_unwind(AssertUnwindSafe(f));
     QUIET.set(was_quiet);
     result.map_err(|payload| {
-        let message = payload.downcast_ref::<String>().map(String::as_str).or_else(|| payload.downcast_ref().copied());
+        let message = payload
+            .downcast_ref::<String>()
+            .map(String::as_str)
+            .or_else(|| payload.downcast_ref().copied());
         Event::Panic(message.unwrap_or("(no message)").to_owned())
     })
 }

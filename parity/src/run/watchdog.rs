@@ -59,10 +59,15 @@ impl Watchdog {
                     watched.idle_turns.store(MOST_IDLE_TURNS + 1, SeqCst);
                     watched.waker.wake();
                 }
-                if overdue_checks > 8 && let Some((_, run)) = &*lock(&watched.run) {
+                if overdue_checks > 8
+                    && let Some((_, run)) = &*lock(&watched.run)
+                {
                     // Not `eprintln!`, whose text the test runner would keep and never show.
                     let run = crate::event::printable(run);
-                    let _ = writeln!(std::io::stderr(), "parity: HANG inside one poll, which blocks or loops: {run}");
+                    let _ = writeln!(
+                        std::io::stderr(),
+                        "parity: HANG inside one poll, which blocks or loops: {run}"
+                    );
                     std::process::exit(101);
                 }
             }

@@ -1,0 +1,132 @@
+use crate::{connect, pair011, pair012, read_until};
+use bytes::Bytes;
+use futures::stream;
+use futures_migrate_compat::{self as compat, hyper011 as compat011, hyper012 as compat012};
+use futures_migrate_tests::deadline;
+use futures01::{Future, Stream};
+use http_body_util::StreamBody;
+use hyper::body::{Body, Frame, SizeHint};
+use std::io::{self, Write};
+use std::pin::Pin;
+use std::task::{Context, Poll};
+
+/// Claims a length, and gives these frames.
+struct Claims(u64, std::vec::IntoIter<io::Result<&'static str>>);
+
+impl Body for Claims {
+    type Data = Bytes;
+    type Error = io::Error;
+
+    fn poll_frame(
+        mut self: Pin<&mut Self>,
+        _: &mut Context<'_>,
+    ) -> Poll<Option<io::Result<Frame<Bytes>>>> {
+        Poll::Ready(self.1.next()).map_ok(|text| Frame::data(text.into()))
+    }
+
+    fn size_hint(&self) -> SizeHint {
+        SizeHint::with_exact(self.0)
+    }
+}
+
+#[test]
+fn a_failed_short_or_long_body_is_never_a_success() {
+    deadline(|| {
+        let broken = || Err(io::Error::other("broken"));
+        let cases = || {
+            [
+                vec![Ok("ab"), broken()],
+                vec![Ok("ab")],
+                vec![Ok("ab"), Ok("cd"), broken()],
+                vec![Ok("ab"), Ok("cde")],
+            ]
+        };
+        for frames in cases() {
+            assert!(
+                compat012::body_into_legacy(Claims(4, frames.into_iter()))
+                    .concat2()
+                    .wait()
+                    .is_err()
+            );
+        }
+        for frames in cases() {
+            assert!(
+                compat011::body_into_legacy(Claims(4, frames.into_iter()))
+                    .concat2()
+                    .wait()
+                    .is_err()
+            );
+        }
+        let whole = compat012::body_into_legacy(Claims(4, vec![Ok("ab"), Ok("cd")].into_iter()));
+        assert_eq!(hyper012::body::Payload::content_length(&whole), Some(4));
+        assert_eq!(&*whole.concat2().wait().unwrap(), b"abcd");
+    });
+}
+
+#[test]
+fn a_body_whose_feeding_task_dies_with_its_runtime_fails() {
+    deadline(|| {
+        let silent = || StreamBody::new(stream::pending::<io::Result<Frame<Bytes>>>());
+        let sized = || Sized(silent());
+        let runtime = futures_migrate_tests::current_thread();
+        let (old011, old012) = runtime.block_on(async {
+            (compat011::body_into_legacy(silent()), compat012::body_into_legacy(sized()))
+        });
+        drop(runtime);
+        assert!(old011.concat2().wait().is_err());
+        assert!(old012.concat2().wait().is_err());
+    });
+}
+
+struct Sized<B>(B);
+
+impl<B: Body + Unpin> Body for Sized<B> {
+    type Data = B::Data;
+    type Error = B::Error;
+
+    fn poll_frame(
+        mut self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+    ) -> Poll<Option<Result<Frame<B::Data>, B::Error>>> {
+        Pin::new(&mut self.0).poll_frame(cx)
+    }
+
+    fn size_hint(&self) -> SizeHint {
+        SizeHint::with_exact(10)
+    }
+}
+
+#[test]
+fn an_echo_answers_before_the_request_has_ended() {
+    for [_, shim] in [pair012(), pair011()] {
+        let mut socket = connect(&shim);
+        socket.write_all(b"POST /echo HTTP/1.1\r\nContent-Length: 10\r\n\r\nfirst").unwrap();
+        read_until(&mut socket, "first");
+        socket.write_all(b"final").unwrap();
+        read_until(&mut socket, "final");
+    }
+}
+
+#[test]
+fn continue_is_sent_before_the_client_sends_its_body() {
+    for server in pair012().into_iter().chain(pair011()) {
+        let mut socket = connect(&server);
+        socket
+            .write_all(b"POST /empty HTTP/1.1\r\nContent-Length: 4\r\nExpect: 100-continue\r\n\r\n")
+            .unwrap();
+        assert_eq!(read_until(&mut socket, "\r\n\r\n"), "HTTP/1.1 100 Continue\r\n\r\n");
+    }
+}
+
+#[test]
+fn an_old_body_keeps_its_length_and_its_error() {
+    use http_body_util::BodyExt;
+    assert_eq!(
+        compat012::body_into_modern(hyper012::Body::from("four")).size_hint().exact(),
+        Some(4)
+    );
+    assert!(compat012::body_into_modern(hyper012::Body::empty()).is_end_stream());
+    let (sender, aborted) = hyper012::Body::channel();
+    sender.abort();
+    assert!(compat::wait(compat012::body_into_modern(aborted).collect()).is_err());
+}

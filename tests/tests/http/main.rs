@@ -1,0 +1,61 @@
+//! Old services behind hyper 1, and the reverse, over loopback sockets.
+
+mod bodies;
+mod conversions;
+mod lifecycle;
+mod mounting;
+mod protocols;
+mod services;
+mod wire;
+
+use futures_migrate_compat as compat;
+use futures_migrate_parity::http::{Exchange, Server};
+use futures_migrate_tests::DEADLINE;
+use std::net::TcpStream;
+
+/// The test service on its own old server, and behind the shim.
+fn pair012() -> [Server; 2] {
+    let shim = Server::tokio1(|listener, stop| {
+        compat::hyper012::serve(
+            listener,
+            || hyper012::service::service_fn(services::handle012),
+            stop,
+        )
+    });
+    [
+        Server::hyper012(|| hyper012::service::service_fn(services::handle012)).unwrap(),
+        shim.unwrap(),
+    ]
+}
+
+fn pair011() -> [Server; 2] {
+    let service = || hyper011::server::service_fn(services::handle011);
+    [
+        Server::hyper011(service).unwrap(),
+        Server::tokio1(move |listener, stop| {
+            compat::hyper011::serve(listener, move || Ok(service()), stop)
+        })
+        .unwrap(),
+    ]
+}
+
+/// The trace as one line.
+fn ask(server: &Server, exchange: impl Into<Exchange>) -> String {
+    exchange.into().send(server.address(), DEADLINE).unwrap().lines().join(" | ")
+}
+
+fn connect(server: &Server) -> TcpStream {
+    let socket = TcpStream::connect(server.address()).unwrap();
+    socket.set_read_timeout(Some(DEADLINE)).unwrap();
+    socket
+}
+
+fn read_until(socket: &mut TcpStream, end: &str) -> String {
+    let mut text = Vec::new();
+    while !text.ends_with(end.as_bytes()) {
+        let mut byte = [0];
+        std::io::Read::read_exact(socket, &mut byte).unwrap();
+        text.extend(byte);
+    }
+    String::from_utf8(text).unwrap()
+}

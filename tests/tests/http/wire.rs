@@ -1,0 +1,187 @@
+//! The same raw bytes to the old server and to the shim. docs/http.md lists the declared differences.
+
+use crate::{ask, pair011, pair012};
+use futures_migrate_parity::http::{Exchange, Request};
+use futures_migrate_parity::{Check, Difference, Event};
+use proptest::prelude::*;
+
+fn get(target: &str) -> Request {
+    Request::new("GET", target)
+}
+
+fn table() -> Vec<Exchange> {
+    let post = |target| Request::new("POST", target);
+    let routes = [
+        "/",
+        "/empty",
+        "/echo",
+        "/streamed",
+        "/streamed-sized",
+        "/headers",
+        "/slow",
+        "/error",
+        "/panic",
+        "/broken-body",
+    ];
+    let statuses = [201, 204, 299, 304, 418, 422, 599].map(|status| format!("/status?{status}"));
+    let mut requests = Vec::new();
+    for target in routes.iter().copied().chain(statuses.iter().map(String::as_str)) {
+        requests.extend([
+            get(target),
+            Request::new("HEAD", target),
+            Request::raw(format!("GET {target} HTTP/1.0\r\n\r\n")),
+        ]);
+    }
+    requests.extend([
+        get("http://example.test:81/a?b=c"),
+        get("/a%20b//c?d=%ff&e"),
+        get("/caf\u{e9}"),
+        get("/?a=<b>"),
+        Request::new("OPTIONS", "*"),
+        Request::new("CONNECT", "example.test:443"),
+        Request::new("PURGE", "/"),
+        get("/")
+            .header("X-Tag", "2")
+            .header("Accept", b"caf\xe9")
+            .header("x-tag", "1")
+            .header("X-Empty", ""),
+        get("/").header("Connection", "close"),
+        get("/").header("Content-Length", "nonsense"),
+        post("/").header("Content-Length", "+0"),
+        post("/empty").header("Expect", "100-continue").body("ignored"),
+        Request::raw("nonsense\0\r\n\r\n"),
+        (0..101).fold(get("/"), |request, n| request.header(&format!("x-{n}"), "")),
+    ]);
+    for target in ["/", "/echo"] {
+        let large = vec![b'x'; 300_000];
+        requests.extend([
+            post(target).body(""),
+            post(target).body("sized"),
+            post(target).body(&large),
+        ]);
+        requests.extend([
+            post(target).chunked(["a", "b"]),
+            post(target).header("Expect", "100-continue").body("sized"),
+        ]);
+    }
+    let mut table: Vec<Exchange> = requests.into_iter().map(Exchange::from).collect();
+    let several =
+        || Exchange::new([get("/slow"), post("/echo").body("sized"), get("/streamed"), get("/")]);
+    table.extend([
+        several(),
+        several().pipelined(),
+        Exchange::new([get("/slow")]).half_close(),
+        Exchange::new([get("/error"), get("/")]),
+        Exchange::new([get("/").header("Connection", "close"), get("/")]),
+        Exchange::new([post("/").header("Content-Length", "5")]).half_close(),
+    ]);
+    table
+}
+
+/// hyper 1 announces each close, where the old servers just closed.
+fn without_close_header(event: Event) -> Option<Event> {
+    Some(event).filter(|event| !matches!(event, Event::Header(name, value) if name == "connection" && value == b"close"))
+}
+
+fn sends(text: &'static str) -> impl Fn(&Exchange, &Difference) -> bool {
+    move |exchange, _| format!("{exchange:?}").contains(text)
+}
+
+fn old_sent_length_zero(difference: &Difference) -> bool {
+    difference.old == Some(Event::Header("content-length".into(), b"0".into()))
+}
+
+#[test]
+fn hyper012_from_a_table() {
+    let [old, shim] = pair012();
+    Check::on(table())
+        .normalize(without_close_header)
+        .known("hyper 1 sends no length with 204", |exchange, difference| {
+            sends("status?204")(exchange, difference) && old_sent_length_zero(difference)
+        })
+        .known("hyper 1 refuses a signed length", sends("Length: +0"))
+        .servers(old.address(), shim.address())
+        .unwrap();
+}
+
+#[test]
+fn hyper011_from_a_table() {
+    let [old, shim] = pair011();
+    Check::on(table())
+        .normalize(without_close_header)
+        .known("hyper 1 refuses a signed length", sends("Length: +0"))
+        .known("hyper 1 allows no length on a tunnel", |exchange, difference| {
+            sends("CONNECT")(exchange, difference) && difference.index == 1
+        })
+        .known("hyper 1 refuses `<` in a query", sends("?a=<b>"))
+        .servers(old.address(), shim.address())
+        .unwrap();
+}
+
+#[test]
+fn generated_requests() {
+    for [old, shim] in [pair012(), pair011()] {
+        let targets = prop_oneof!["/[a-z%0-9/.]{0,8}(\\?[a-z=&%]{0,6})?", Just("/echo".to_owned())];
+        let exchanges =
+            prop::collection::vec(Request::strategy(targets), 1..3).prop_map(Exchange::new);
+        Check::with(exchanges).cases(100).servers(old.address(), shim.address()).unwrap();
+    }
+}
+
+#[test]
+fn the_shim_gives_these_literal_answers() {
+    let [_, shim] = pair012();
+    assert_eq!(
+        ask(&shim, Request::new("POST", "/echo").body("sized")),
+        r#"HTTP/1.1 200 OK | content-length: 5 | read "sized""#
+    );
+    assert_eq!(
+        ask(&shim, get("/streamed")),
+        r#"HTTP/1.1 200 OK | transfer-encoding: chunked | read "onetwo""#
+    );
+    assert_eq!(
+        ask(&shim, get("/broken-body")),
+        r#"HTTP/1.1 200 OK | transfer-encoding: chunked | read "one" | end"#
+    );
+    assert_eq!(
+        ask(&shim, get("/caf\u{e9}")),
+        "HTTP/1.1 400 Bad Request | connection: close | content-length: 0"
+    );
+    assert_eq!(ask(&shim, get("/error")), "end");
+}
+
+#[test]
+fn hyper011_keeps_title_case() {
+    for server in pair011() {
+        let answer = ask(&server, Exchange::from(get("/headers")).exact_case());
+        assert_eq!(
+            answer,
+            r#"HTTP/1.1 200 OK | Content-Length: 4 | Set-Cookie: b | Set-Cookie: a | read "text""#
+        );
+    }
+}
+
+#[test]
+fn curl_gets_its_upload_back() {
+    for [_, shim] in [pair012(), pair011()] {
+        let url = format!("http://{}/echo", shim.address());
+        let arguments = [
+            "-sS",
+            "--noproxy",
+            "*",
+            "--max-time",
+            "30",
+            "-H",
+            "Expect: 100-continue",
+            "--data-binary",
+            "upload",
+            &url,
+        ];
+        match std::process::Command::new("curl").args(arguments).output() {
+            Ok(output) => assert_eq!(output.stdout, b"upload", "{output:?}"),
+            Err(error) => {
+                assert_eq!(error.kind(), std::io::ErrorKind::NotFound, "curl is optional")
+            }
+        }
+    }
+}

@@ -1,0 +1,69 @@
+use futures_migrate_compat::{prelude::*, wait};
+use futures_migrate_tests::{deadline, in_task, old_delay, on_both};
+use std::time::Duration;
+
+async fn every_generation() -> u8 {
+    old_delay(1).into_modern().await.unwrap();
+    tokio02::time::delay_for(Duration::from_millis(1)).await;
+    tokio::time::sleep(Duration::from_millis(1)).await;
+    for _ in 0..3 {
+        tokio::task::yield_now().await;
+    }
+    tokio::spawn(async { 7 }).await.unwrap()
+}
+
+#[test]
+fn outside_any_runtime() {
+    assert_eq!(deadline(|| wait(every_generation())), 7);
+}
+
+#[test]
+fn inside_a_task_and_nested() {
+    on_both(|| async {
+        assert_eq!(wait(every_generation()), 7);
+        assert_eq!(wait(async { wait(every_generation()) + every_generation().await }), 14);
+    });
+}
+
+#[test]
+fn a_nested_wait_does_not_take_the_outer_wake_up() {
+    deadline(|| {
+        let (sender, receiver) = futures::channel::oneshot::channel();
+        let inner = async {
+            sender.send(7).unwrap();
+            wait(every_generation())
+        };
+        assert_eq!(wait(futures::future::join(receiver, inner)), (Ok(7), 7));
+    });
+}
+
+#[test]
+fn a_thousand_times_in_one_task_on_a_borrowed_future() {
+    on_both(|| async {
+        let (sender, mut receiver) = tokio::sync::mpsc::unbounded_channel();
+        for n in 0..1000 {
+            sender.send(n).unwrap();
+            assert_eq!(wait(receiver.recv()), Some(n));
+        }
+    });
+}
+
+#[test]
+fn the_only_worker_hands_its_tasks_on() {
+    let one_worker = || {
+        tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build().unwrap()
+    };
+    assert_eq!(in_task(one_worker, || async { wait(tokio::spawn(async { 7 })).unwrap() }), 7);
+}
+
+#[test]
+fn a_blocked_single_threaded_runtime_does_not_run_its_own_tasks() {
+    in_task(futures_migrate_tests::current_thread, || async {
+        let mut own_task = tokio::spawn(async {});
+        assert!(
+            wait(async { tokio::time::timeout(Duration::from_millis(20), &mut own_task).await })
+                .is_err()
+        );
+        own_task.await.unwrap();
+    });
+}
