@@ -37,19 +37,22 @@ pub(crate) struct Inbound {
 }
 
 impl Inbound {
-    pub(crate) fn new<B>(body: B) -> Option<Self>
+    /// Boxed, so that the future of a request without a body stays small.
+    pub(crate) fn new<B>(body: B) -> Option<Box<Self>>
     where
         B: Body<Data = Bytes, Error: Into<BoxError>> + Send + 'static,
     {
         let length = body.size_hint().exact();
-        (!body.is_end_stream()).then(|| Self {
-            body: body.map_err(Into::into).boxed_unsync(),
-            remaining: length,
-            length,
-            trailers: None,
-            peeked: None,
-            last: None,
-            ended: false,
+        (!body.is_end_stream()).then(|| {
+            Box::new(Self {
+                body: body.map_err(Into::into).boxed_unsync(),
+                remaining: length,
+                length,
+                trailers: None,
+                peeked: None,
+                last: None,
+                ended: false,
+            })
         })
     }
 

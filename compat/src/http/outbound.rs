@@ -5,51 +5,65 @@ use crate::bridge::ToModern;
 use crate::runtime::Scoped;
 use bytes::Bytes;
 use http::{Response, StatusCode};
-use http_body::Frame;
-use std::task::{Context, Poll};
+use http_body::{Frame, SizeHint};
+use std::task::{Context, Poll, ready};
 
-pub(crate) enum Outbound<B> {
-    Old(Scoped<B>, ToModern),
-    #[cfg_attr(
-        not(feature = "tower"),
-        expect(dead_code, reason = "only a tower service fails this way")
-    )]
-    Failed(BoxError),
-    Ended,
+type Next = Option<Result<Frame<Bytes>, BoxError>>;
+
+pub(crate) struct Outbound<B> {
+    /// Given out before anything else.
+    pub(crate) first: Next,
+    rest: Option<Box<(Scoped<B>, ToModern)>>,
+    pub(crate) remaining: Option<u64>,
 }
 
 impl<B> Outbound<B> {
-    pub(crate) fn new(body: B) -> Self {
-        Self::Old(Scoped::new(body), ToModern::default())
-    }
-
-    pub(crate) fn old(&self) -> Option<&B> {
-        match self {
-            Self::Old(body, _) => Some(body.get()),
-            Self::Failed(_) | Self::Ended => None,
+    pub(crate) fn new(body: B, length: Option<u64>) -> Self {
+        Self {
+            first: None,
+            rest: Some(Box::new((Scoped::new(body), ToModern::default()))),
+            remaining: length,
         }
     }
 
-    pub(crate) fn is_ended(&self) -> bool {
-        matches!(self, Self::Ended)
+    pub(crate) fn empty() -> Self {
+        Self { first: None, rest: None, remaining: Some(0) }
+    }
+
+    /// A body of which only `first` is left, so that it needs no scope.
+    #[cfg(any(feature = "hyper012", feature = "tower"))]
+    pub(crate) fn only(first: Result<Bytes, BoxError>) -> Self {
+        let remaining = first.as_ref().ok().map(|data| data.len() as u64);
+        Self { first: Some(first.map(Frame::data)), rest: None, remaining }
+    }
+
+    pub(crate) fn is_end_stream(&self, old_is_at_end: impl FnOnce(&B) -> bool) -> bool {
+        self.first.is_none() && self.rest.as_ref().is_none_or(|rest| old_is_at_end(rest.0.get()))
+    }
+
+    pub(crate) fn size_hint(&self) -> SizeHint {
+        self.remaining.map_or_else(SizeHint::default, SizeHint::with_exact)
     }
 
     pub(crate) fn poll_frame(
         &mut self,
         cx: &Context<'_>,
         poll: impl FnOnce(&mut B) -> futures01::Poll<Option<Frame<Bytes>>, BoxError>,
-    ) -> Poll<Option<Result<Frame<Bytes>, BoxError>>> {
-        if let Self::Old(body, bridge) = self {
-            let poll = body.with(|body| bridge.poll(cx, || poll(body))).map(Result::transpose);
-            if matches!(poll, Poll::Ready(None)) {
-                *self = Self::Ended;
+    ) -> Poll<Next> {
+        let next = match (self.first.take(), self.rest.as_deref_mut()) {
+            (None, Some((body, bridge))) => {
+                ready!(body.with(|body| bridge.poll(cx, || poll(body)))).transpose()
             }
-            return poll;
+            (first, _) => first,
+        };
+        match next.as_ref().map(|frame| frame.as_ref().map(Frame::data_ref)) {
+            Some(Ok(Some(data))) => {
+                self.remaining = self.remaining.map(|left| left.saturating_sub(data.len() as u64))
+            }
+            Some(Err(_)) => {}
+            Some(Ok(None)) | None => self.rest = None,
         }
-        match std::mem::replace(self, Self::Ended) {
-            Self::Failed(error) => Poll::Ready(Some(Err(error))),
-            _ => Poll::Ready(None),
-        }
+        Poll::Ready(next)
     }
 }
 

@@ -43,7 +43,7 @@ macro_rules! impl_tower_service {
                 Pin::new(&mut self.0).poll(cx).map(|result| {
                     result.or_else(|error| {
                         log::debug!("closing the connection: {error}");
-                        let mut response = http::Response::new(ModernBody::from_outbound(Outbound::Failed(error.into())));
+                        let mut response = http::Response::new(ModernBody::from_outbound(Outbound::only(Err(error.into()))));
                         *response.status_mut() = http::StatusCode::INTERNAL_SERVER_ERROR;
                         Ok(response)
                     })

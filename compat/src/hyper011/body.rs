@@ -20,18 +20,17 @@ use std::task::{Context, Poll};
 pub fn body_into_modern<B: Stream<Item: AsRef<[u8]>, Error = hyper011::Error>>(
     body: B,
 ) -> ModernBody<B> {
-    ModernBody::from_outbound(Outbound::new(body))
+    ModernBody::from_outbound(Outbound::new(body, None))
 }
 
 /// A hyper 0.11 body as a hyper 1 body. The data of a `Chunk` is shared, and any other is copied.
 pub struct ModernBody<B> {
     outbound: Outbound<B>,
-    pub(super) remaining: Option<u64>,
 }
 
 impl<B> ModernBody<B> {
     pub(super) fn from_outbound(outbound: Outbound<B>) -> Self {
-        Self { remaining: outbound.is_ended().then_some(0), outbound }
+        Self { outbound }
     }
 }
 
@@ -47,22 +46,19 @@ impl<B: Stream<Item: AsRef<[u8]> + 'static, Error = hyper011::Error>> Body for M
         self: Pin<&mut Self>,
         cx: &mut Context<'_>,
     ) -> Poll<Option<Result<Frame<Bytes>, BoxError>>> {
-        let Self { outbound, remaining } = self.get_mut();
-        outbound.poll_frame(cx, |body| {
-            let data = try_ready!(body.poll()).map(|data| share(into_chunk(data)));
-            if let (Some(remaining), Some(data)) = (remaining, &data) {
-                *remaining = remaining.saturating_sub(data.len() as u64);
-            }
-            Ok(Async::Ready(data.map(Frame::data)))
+        self.get_mut().outbound.poll_frame(cx, |body| {
+            Ok(Async::Ready(
+                try_ready!(body.poll()).map(|data| Frame::data(share(into_chunk(data)))),
+            ))
         })
     }
 
     fn is_end_stream(&self) -> bool {
-        self.outbound.is_ended()
+        self.outbound.is_end_stream(|_| false)
     }
 
     fn size_hint(&self) -> SizeHint {
-        self.remaining.map_or_else(SizeHint::default, SizeHint::with_exact)
+        self.outbound.size_hint()
     }
 }
 
@@ -84,7 +80,7 @@ where
     crate::with_scope(|| Inbound::new(body).map(legacy_body).unwrap_or_default())
 }
 
-pub(super) fn legacy_body(mut inbound: Inbound) -> hyper011::Body {
+pub(super) fn legacy_body(mut inbound: Box<Inbound>) -> hyper011::Body {
     if let Some(whole) = inbound.take_whole() {
         return whole.into_legacy().into();
     }

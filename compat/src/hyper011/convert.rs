@@ -57,14 +57,13 @@ pub fn request_into_modern(
     let peer = old.remote_addr();
     let has_body = old.body_ref().is_some();
     let (method, target, version, headers, body) = old.deconstruct();
-    let mut new = Request::new(ModernBody::from_outbound(if has_body {
-        Outbound::new(body)
+    let length = headers.get::<ContentLength>().filter(|_| !headers.has::<TransferEncoding>());
+    let body = if has_body {
+        Outbound::new(body, length.map(|length| length.0))
     } else {
-        Outbound::Ended
-    }));
-    if has_body && !headers.has::<TransferEncoding>() {
-        new.body_mut().remaining = headers.get::<ContentLength>().map(|length| length.0);
-    }
+        Outbound::empty()
+    };
+    let mut new = Request::new(ModernBody::from_outbound(body));
     *new.method_mut() =
         method.as_ref().parse().map_err(|_| ConvertError::Method(method.to_string()))?;
     *new.uri_mut() =
@@ -93,7 +92,7 @@ where
 
 pub(super) fn legacy_request(
     head: &http::request::Parts,
-    body: Option<Inbound>,
+    body: Option<Box<Inbound>>,
 ) -> Result<hyper011::Request, ConvertError> {
     let method =
         head.method.as_str().parse().map_err(|_| ConvertError::Method(head.method.to_string()))?;
@@ -135,11 +134,12 @@ pub(super) fn modern_response<B>(
 ) -> Result<Response<ModernBody<B>>, ConvertError> {
     let (status, version) = (old.status(), version_into_modern(old.version())?);
     let mut headers = fill_modern(headers, old.headers())?;
-    let body = take_body(old).map_or(Outbound::Ended, Outbound::new);
+    let body = take_body(old);
     // hyper 0.11 let a length win, where hyper 1 refuses the pair.
-    if body.is_ended() || headers.contains_key(CONTENT_LENGTH) {
+    if body.is_none() || headers.contains_key(CONTENT_LENGTH) {
         headers.remove(TRANSFER_ENCODING);
     }
+    let body = body.map_or_else(Outbound::empty, |body| Outbound::new(body, None));
     let mut new = Response::new(ModernBody::from_outbound(body));
     *new.status_mut() =
         StatusCode::from_u16(status.as_u16()).map_err(|_| ConvertError::Status(status.as_u16()))?;

@@ -84,7 +84,7 @@ struct Call<S: OldService> {
     future: Option<S::Future>,
     service: ModernService<S>,
     head: http::request::Parts,
-    body: Option<Inbound>,
+    body: Option<Box<Inbound>>,
 }
 
 impl<S, O> Future for ModernResponse<S>
@@ -99,16 +99,16 @@ where
 
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
         let Self { call, bridge } = self.get_mut();
-        call.with(|Call { future, service, head, body }| {
+        call.poll(|Call { future, service, head, body }| {
             let future = match future {
                 Some(future) => future,
                 None => {
-                    let must_yield = expects_continue(&head.headers, body.as_ref());
+                    let must_yield = expects_continue(&head.headers, body.as_deref());
                     let request = match legacy_request(head, body.take()) {
                         Ok(request) => request,
                         Err(why) => {
                             return Poll::Ready(Ok(bad_request(
-                                ModernBody::from_outbound(Outbound::Ended),
+                                ModernBody::from_outbound(Outbound::empty()),
                                 &why,
                             )));
                         }

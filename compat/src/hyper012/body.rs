@@ -1,7 +1,7 @@
 //! Bodies, between hyper 0.12's `Payload` and `http_body::Body`.
 
 use super::{donor, headers_into_legacy, headers_into_modern};
-use crate::bridge::{ToLegacy, legacy_poll};
+use crate::bridge::{ToLegacy, ToModern, legacy_poll};
 use crate::http::inbound::Inbound;
 use crate::http::outbound::Outbound;
 use crate::http::{BoxError, respond::opaque_debug};
@@ -15,13 +15,39 @@ use futures01::{Async, try_ready};
 use http_body::{Body, Frame, SizeHint};
 use hyper::upgrade::OnUpgrade;
 use hyper012::body::Payload;
+use std::any::Any;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
 /// Converts a body, keeping its length, trailers and errors. Its data is
 /// shared, not copied, and it is polled in a scope.
 pub fn body_into_modern<B: Payload>(body: B) -> ModernBody<B> {
-    ModernBody::from_outbound(Outbound::new(body))
+    let length = body.content_length();
+    ModernBody::from_outbound(Outbound::new(body, length))
+}
+
+/// Most responses are a `Body` in one piece. Taking that out here, in the
+/// handler's scope, saves entering a scope again to poll it and to drop it.
+pub(super) fn take_or_convert<B: Payload>(
+    mut body: B,
+    bridge: &mut ToModern,
+    cx: &Context<'_>,
+) -> ModernBody<B> {
+    let length = body.content_length();
+    let mut first = None;
+    if let Some(plain) = (&mut body as &mut dyn Any).downcast_mut::<hyper012::Body>()
+        && length.is_some()
+    {
+        if let Poll::Ready(next) = bridge.poll(cx, || plain.poll_data()) {
+            first = next.transpose().map(|data| data.map(share).map_err(BoxError::from));
+        }
+        if plain.is_end_stream() {
+            return ModernBody::from_outbound(first.map_or_else(Outbound::empty, Outbound::only));
+        }
+    }
+    let mut outbound = Outbound::new(body, length);
+    outbound.first = first.map(|data| data.map(Frame::data));
+    ModernBody::from_outbound(outbound)
 }
 
 /// A hyper 0.12 body as a hyper 1 body.
@@ -49,7 +75,7 @@ impl<B: Payload> Body for ModernBody<B> {
         cx: &mut Context<'_>,
     ) -> Poll<Option<Result<Frame<Bytes>, BoxError>>> {
         let Self { outbound, data_ended } = self.get_mut();
-        let poll = outbound.poll_frame(cx, |body| {
+        outbound.poll_frame(cx, |body| {
             if !*data_ended && let Some(data) = try_ready!(body.poll_data().map_err(Into::into)) {
                 return Ok(Async::Ready(Some(Frame::data(data_into_modern(data)))));
             }
@@ -58,21 +84,15 @@ impl<B: Payload> Body for ModernBody<B> {
             Ok(Async::Ready(
                 trailers.as_ref().map(headers_into_modern).transpose()?.map(Frame::trailers),
             ))
-        });
-        if *data_ended && poll.is_ready() {
-            *outbound = Outbound::Ended;
-        }
-        poll
+        })
     }
 
     fn is_end_stream(&self) -> bool {
-        self.outbound.old().map_or(self.outbound.is_ended(), B::is_end_stream)
+        self.outbound.is_end_stream(B::is_end_stream)
     }
 
     fn size_hint(&self) -> SizeHint {
-        let length =
-            self.outbound.old().map_or(self.outbound.is_ended().then_some(0), B::content_length);
-        length.map_or_else(SizeHint::default, SizeHint::with_exact)
+        self.outbound.size_hint()
     }
 }
 
@@ -104,7 +124,10 @@ where
     crate::with_scope(|| legacy_body(Inbound::new(body), None))
 }
 
-pub(super) fn legacy_body(body: Option<Inbound>, upgrade: Option<OnUpgrade>) -> hyper012::Body {
+pub(super) fn legacy_body(
+    body: Option<Box<Inbound>>,
+    upgrade: Option<OnUpgrade>,
+) -> hyper012::Body {
     match (body, upgrade) {
         (None, None) => hyper012::Body::empty(),
         (Some(mut body), _) if body.length.is_none() => {
@@ -119,7 +142,7 @@ pub(super) fn legacy_body(body: Option<Inbound>, upgrade: Option<OnUpgrade>) -> 
     }
 }
 
-struct Chunks(Scoped<Inbound>);
+struct Chunks(Scoped<Box<Inbound>>);
 
 impl Stream for Chunks {
     type Item = Result<bytes04::Bytes, BoxError>;

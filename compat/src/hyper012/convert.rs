@@ -104,7 +104,7 @@ where
 /// Leaves the headers in `head`, so that the response can reuse their map.
 pub(super) fn legacy_request(
     head: &mut http::request::Parts,
-    mut body: Option<Inbound>,
+    mut body: Option<Box<Inbound>>,
 ) -> Result<http01::Request<hyper012::Body>, ConvertError> {
     let mut old = http01::Request::new(hyper012::Body::empty());
     *old.method_mut() =
@@ -136,18 +136,18 @@ pub fn response_into_modern<B: Payload>(
     mut old: http01::Response<B>,
 ) -> Result<Response<ModernBody<B>>, ConvertError> {
     let extensions = extensions_into_modern(std::mem::take(old.extensions_mut()));
-    let mut new = modern_response(old, HeaderMap::new())?;
+    let mut new = modern_response(old.map(body_into_modern), HeaderMap::new())?;
     new.extensions_mut().extend(extensions);
     Ok(new)
 }
 
 /// Converts what goes on the wire, into the emptied map `headers`.
-pub(super) fn modern_response<B: Payload>(
+pub(super) fn modern_response<B>(
     old: http01::Response<B>,
     mut headers: HeaderMap,
-) -> Result<Response<ModernBody<B>>, ConvertError> {
+) -> Result<Response<B>, ConvertError> {
     let (head, body) = old.into_parts();
-    let mut new = Response::new(body_into_modern(body));
+    let mut new = Response::new(body);
     let status = head.status.as_u16();
     *new.status_mut() = StatusCode::from_u16(status).map_err(|_| ConvertError::Status(status))?;
     keep_reason(&mut new, head.status.canonical_reason().unwrap_or("<none>"));

@@ -20,7 +20,7 @@ use std::task::{Context, Poll, Waker, ready};
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 
 /// `body` must have a length.
-pub(super) fn body(body: Option<Inbound>, mut upgrade: Option<OnUpgrade>) -> Body {
+pub(super) fn body(body: Option<Box<Inbound>>, mut upgrade: Option<OnUpgrade>) -> Body {
     let length = body.as_ref().and_then(|body| body.length).unwrap_or(0);
     let intent = if upgrade.is_some() { "upgrade: any" } else { "connection: close" };
     let head = format!("POST / HTTP/1.1\r\ncontent-length: {length}\r\n{intent}\r\n\r\n");
@@ -104,7 +104,7 @@ async fn answer(
 /// the response, and after an upgrade is the real connection.
 struct Wire {
     unread: Bytes,
-    body: Option<Inbound>,
+    body: Option<Box<Inbound>>,
     cut_off: Arc<AtomicBool>,
     upgraded: Arc<Mutex<Option<Upgraded>>>,
     answered: bool,

@@ -1,6 +1,6 @@
 //! A hyper 0.12 service as a hyper 1 service.
 
-use super::ModernBody;
+use super::body::{ModernBody, take_or_convert};
 use super::convert::{legacy_request, modern_response};
 use crate::bridge::ToModern;
 use crate::http::inbound::{Inbound, expects_continue};
@@ -11,7 +11,7 @@ use crate::runtime::Scoped;
 use crate::tokio01::lock;
 use bytes::Bytes;
 use futures01::Future as _;
-use http::header::{CONTENT_LENGTH, HeaderMap};
+use http::header::CONTENT_LENGTH;
 use http::{Method, Request, Response, StatusCode};
 use http_body::Body;
 use hyper012::service::Service as OldService;
@@ -130,7 +130,7 @@ struct Call<S: OldService> {
     stage: Stage<S::Future>,
     gate: Arc<Mutex<Gate<S>>>,
     head: http::request::Parts,
-    body: Option<Inbound>,
+    body: Option<Box<Inbound>>,
 }
 
 enum Stage<F> {
@@ -144,16 +144,16 @@ impl<S: OldService<ReqBody = hyper012::Body>> Future for ModernResponse<S> {
 
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
         let Self { call, bridge } = self.get_mut();
-        call.with(|Call { stage, gate, head, body }| {
+        call.poll(|Call { stage, gate, head, body }| {
             loop {
                 match stage {
                     Stage::Arrived => {
-                        let must_yield = expects_continue(&head.headers, body.as_ref());
+                        let must_yield = expects_continue(&head.headers, body.as_deref());
                         match legacy_request(head, body.take()) {
                             Ok(request) => *stage = Stage::Converted(Some(request)),
                             Err(why) => {
                                 return Poll::Ready(Ok(bad_request(
-                                    ModernBody::from_outbound(Outbound::Ended),
+                                    ModernBody::from_outbound(Outbound::empty()),
                                     &why,
                                 )));
                             }
@@ -176,8 +176,8 @@ impl<S: OldService<ReqBody = hyper012::Body>> Future for ModernResponse<S> {
                         let response = ready!(bridge.poll(cx, || future.poll()))
                             .map_err(ServiceError::service)?;
                         let mut response = modern_response(
-                            response,
-                            std::mem::take::<HeaderMap>(&mut head.headers),
+                            response.map(|body| take_or_convert(body, bridge, cx)),
+                            std::mem::take(&mut head.headers),
                         )?;
                         if head.method == Method::HEAD {
                             state_empty_length(&mut response);

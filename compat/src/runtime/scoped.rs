@@ -2,6 +2,7 @@
 
 use super::scope::Binding;
 use crate::tokio01::{context, tasks::Dropping};
+use std::task::Poll;
 use tokio::runtime::Handle;
 
 /// A value that is used and dropped in a scope. Inside a scope, as on every
@@ -22,11 +23,27 @@ impl<T> Scoped<T> {
 
     #[inline]
     pub(crate) fn with<R>(&mut self, f: impl FnOnce(&mut T) -> R) -> R {
-        let value = self.value.as_mut().expect("present until the drop");
+        self.with_slot(|slot| f(slot.as_mut().expect("present until the drop")))
+    }
+
+    /// Polls the value and, if it is ready, drops it in the same scope.
+    #[inline]
+    pub(crate) fn poll<R>(&mut self, poll: impl FnOnce(&mut T) -> Poll<R>) -> Poll<R> {
+        self.with_slot(|slot| {
+            let poll = poll(slot.as_mut().expect("polled after completion"));
+            if poll.is_ready() {
+                *slot = None;
+            }
+            poll
+        })
+    }
+
+    #[inline]
+    fn with_slot<R>(&mut self, f: impl FnOnce(&mut Option<T>) -> R) -> R {
         if context::is_installed() {
-            super::with_tokio02(|| f(value))
+            super::with_tokio02(|| f(&mut self.value))
         } else {
-            self.binding.within(|| f(value))
+            self.binding.within(|| f(&mut self.value))
         }
     }
 }
@@ -34,7 +51,7 @@ impl<T> Scoped<T> {
 impl<T> Drop for Scoped<T> {
     fn drop(&mut self) {
         // With no runtime in sight, starting one just for a destructor would leave threads behind.
-        if std::mem::needs_drop::<T>()
+        if self.value.is_some()
             && !context::is_installed()
             && (self.binding.is_bound() || Handle::try_current().is_ok())
         {
