@@ -2,6 +2,11 @@
 
 #![forbid(unsafe_code)]
 
+#[cfg(doctest)]
+mod docs;
+#[expect(missing_docs, reason = "docs/reference/README.md describes them")]
+pub mod example;
+
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 use tokio::runtime::{Builder, Runtime};
