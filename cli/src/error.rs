@@ -4,6 +4,8 @@
 pub(crate) enum Error {
     #[error("there is no {kind} {name:?}\n\n  {hint}")]
     Unknown { kind: &'static str, name: String, hint: String },
+    #[error(transparent)]
+    Scan(#[from] futures_migrate_scan::Error),
     #[error("cannot write the output: {0}")]
     Output(std::io::Error),
     #[error("cannot format the output")]

@@ -26,6 +26,12 @@ struct Arguments {
 enum Command {
     /// Run recipes in their old form, their new form and across the shim, and compare
     Verify(commands::verify::Arguments),
+    /// Print the old and the new source of a recipe side by side
+    Show(commands::show::Arguments),
+    /// Explain a hazard, an old API or an error message
+    Explain(commands::explain::Arguments),
+    /// Report what a package or workspace still has to port, without building it
+    Scan(commands::scan::Arguments),
 }
 
 /// What a command that did its job found.
@@ -42,13 +48,17 @@ fn main() -> ExitCode {
     let mut text = String::new();
     let outcome = match command {
         Command::Verify(arguments) => commands::verify::run(&arguments, &mut text),
+        Command::Show(arguments) => commands::show::run(&arguments, &mut text),
+        Command::Explain(arguments) => commands::explain::run(&arguments, &mut text),
+        Command::Scan(arguments) => commands::scan::run(&arguments, &mut text),
     };
     match outcome.and_then(|outcome| print(&text).map(|()| outcome)) {
         Ok(Outcome::Clean) => ExitCode::SUCCESS,
         Ok(Outcome::Findings) => ExitCode::from(1),
         Ok(Outcome::Incomplete) => ExitCode::from(2),
         Err(error) => {
-            let _ = writeln!(anstream::stderr(), "{}: {error}", style::bad("error"));
+            let lines: Vec<_> = error.to_string().lines().map(style::printable).collect();
+            let _ = writeln!(anstream::stderr(), "{}: {}", style::bad("error"), lines.join("\n"));
             ExitCode::from(2)
         }
     }

@@ -18,3 +18,17 @@ pub(crate) fn bad(text: impl Display) -> String {
 pub(crate) fn heading(text: impl Display) -> String {
     paint(Style::new().bold(), text)
 }
+
+pub(crate) fn caution(text: impl Display) -> String {
+    paint(AnsiColor::Yellow.on_default().bold(), text)
+}
+
+/// Whether `c` could move the cursor, start an escape sequence or reorder a line.
+pub(crate) fn is_unsafe(c: char) -> bool {
+    c != '\t' && c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// Makes a user's text safe for a terminal, with one character for each.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(is_unsafe, "\u{fffd}")
+}

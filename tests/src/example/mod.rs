@@ -11,11 +11,16 @@ pub use system::*;
 pub use bytes::{BufMut, BytesMut};
 pub use futures::channel::{mpsc, oneshot};
 pub use futures::future::ready;
-pub use futures::{FutureExt, SinkExt, Stream, StreamExt, TryFutureExt, TryStreamExt, executor, future, stream};
+pub use futures::{
+    FutureExt, SinkExt, Stream, StreamExt, TryFutureExt, TryStreamExt, executor, future, stream,
+};
 pub use futures_migrate_compat::{self as compat, prelude::*};
 pub use futures_migrate_modern as recipes;
 pub use futures01::sync::{mpsc as mpsc01, oneshot as oneshot01};
-pub use futures01::{Async, Future as Future01, Sink as Sink01, Stream as Stream01, future as future01, stream as stream01};
+pub use futures01::{
+    Async, Future as Future01, Sink as Sink01, Stream as Stream01, future as future01,
+    stream as stream01,
+};
 pub use std::io;
 pub use std::pin::{Pin, pin};
 pub use std::task::{Context, Poll};

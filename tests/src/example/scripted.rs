@@ -3,9 +3,13 @@
 use futures::{SinkExt, Stream};
 use futures_migrate_compat::prelude::*;
 use futures_migrate_parity::input::{
-    Destination, Input, LegacyDestination, LegacyPromise, LegacyReader, ModernDestination, ModernPromise, ModernReader, Plain, Promise, Reader, Refused,
+    Destination, Input, LegacyDestination, LegacyPromise, LegacyReader, ModernDestination,
+    ModernPromise, ModernReader, Plain, Promise, Reader, Refused,
 };
-use futures_migrate_parity::{Check, Divergence, DivergenceKind, Event, LegacyInput, ModernInput, Observable, Probe, Script, Step, Trace};
+use futures_migrate_parity::{
+    Check, Divergence, DivergenceKind, Event, LegacyInput, ModernInput, Observable, Probe, Script,
+    Step, Trace,
+};
 use futures01::{IntoFuture, Sink as _};
 use proptest::prelude::*;
 use std::io::ErrorKind;
@@ -58,7 +62,9 @@ fn steps(text: &str) -> impl Iterator<Item = Step<u8, E>> {
         ("e", _) => Step::Error(E),
         ("pend", _) => Step::Pend,
         ("never", _) => Step::Never,
-        (_, Some(milliseconds)) => Step::Delay(Duration::from_millis(milliseconds.parse().unwrap())),
+        (_, Some(milliseconds)) => {
+            Step::Delay(Duration::from_millis(milliseconds.parse().unwrap()))
+        }
         (item, None) => Step::Item(item.parse().unwrap()),
     })
 }
@@ -110,7 +116,9 @@ impl Input for ScriptedSink {
 }
 
 /// Makes a sink a silent stream as well, so that it can be split.
-pub fn duplex(sink: NewSink) -> impl futures::Sink<u8, Error = E> + Stream<Item = Result<u8, E>> + Unpin {
+pub fn duplex(
+    sink: NewSink,
+) -> impl futures::Sink<u8, Error = E> + Stream<Item = Result<u8, E>> + Unpin {
     duplex01(sink.into_legacy_sink()).into_modern_sink()
 }
 
@@ -171,8 +179,11 @@ impl Generated for Reader {
     fn strategy() -> BoxedStrategy<Self> {
         let byte = prop_oneof![6 => Just(b'a'), 3 => Just(b'\n'), 1 => Just(0xff)];
         let piece = prop::collection::vec(byte, 0..6).prop_map(Step::Item);
-        let error = prop::sample::select(&[ErrorKind::TimedOut, ErrorKind::Interrupted][..]).prop_map(Step::Error);
-        prop::collection::vec(prop_oneof![4 => piece, 1 => error, 1 => Just(Step::Pend)], 0..6).prop_map_into().boxed()
+        let error = prop::sample::select(&[ErrorKind::TimedOut, ErrorKind::Interrupted][..])
+            .prop_map(Step::Error);
+        prop::collection::vec(prop_oneof![4 => piece, 1 => error, 1 => Just(Step::Pend)], 0..6)
+            .prop_map_into()
+            .boxed()
     }
 }
 
@@ -227,20 +238,54 @@ fn other_side<T>(probe: &Probe) -> T {
     panic!("the other side")
 }
 
-pub fn run01<I: Input, F: IntoFuture<Item: Observable, Error: Observable>>(input: I, old: impl Fn(I::Legacy) -> F) -> String {
-    shown(alone(input).futures(|(input, _)| old(input), |(_, probe)| other_side::<futures::future::Pending<_>>(&probe)), |traces| traces.0.clone())
+pub fn run01<I: Input, F: IntoFuture<Item: Observable, Error: Observable>>(
+    input: I,
+    old: impl Fn(I::Legacy) -> F,
+) -> String {
+    shown(
+        alone(input).futures(
+            |(input, _)| old(input),
+            |(_, probe)| other_side::<futures::future::Pending<_>>(&probe),
+        ),
+        |traces| traces.0.clone(),
+    )
 }
 
-pub fn run<I: Input, T: Observable, X: Observable, F: Future<Output = Result<T, X>>>(input: I, new: impl Fn(I::Modern) -> F) -> String {
-    shown(alone(input).futures(|(_, probe)| other_side::<Result<T, X>>(&probe), |(input, _)| new(input)), |traces| traces.1.clone())
+pub fn run<I: Input, T: Observable, X: Observable, F: Future<Output = Result<T, X>>>(
+    input: I,
+    new: impl Fn(I::Modern) -> F,
+) -> String {
+    shown(
+        alone(input)
+            .futures(|(_, probe)| other_side::<Result<T, X>>(&probe), |(input, _)| new(input)),
+        |traces| traces.1.clone(),
+    )
 }
 
-pub fn drain01<I: Input, S: futures01::Stream<Item: Observable, Error: Observable>>(input: I, old: impl Fn(I::Legacy) -> S) -> String {
-    shown(alone(input).streams(|(input, _)| old(input), |(_, probe)| other_side::<futures::stream::Empty<_>>(&probe)), |traces| traces.0.clone())
+pub fn drain01<I: Input, S: futures01::Stream<Item: Observable, Error: Observable>>(
+    input: I,
+    old: impl Fn(I::Legacy) -> S,
+) -> String {
+    shown(
+        alone(input).streams(
+            |(input, _)| old(input),
+            |(_, probe)| other_side::<futures::stream::Empty<_>>(&probe),
+        ),
+        |traces| traces.0.clone(),
+    )
 }
 
-pub fn drain<I: Input, T: Observable, X: Observable, S: Stream<Item = Result<T, X>>>(input: I, new: impl Fn(I::Modern) -> S) -> String {
-    shown(alone(input).streams(|(_, probe)| other_side::<futures01::stream::Empty<T, X>>(&probe), |(input, _)| new(input)), |traces| traces.1.clone())
+pub fn drain<I: Input, T: Observable, X: Observable, S: Stream<Item = Result<T, X>>>(
+    input: I,
+    new: impl Fn(I::Modern) -> S,
+) -> String {
+    shown(
+        alone(input).streams(
+            |(_, probe)| other_side::<futures01::stream::Empty<T, X>>(&probe),
+            |(input, _)| new(input),
+        ),
+        |traces| traces.1.clone(),
+    )
 }
 
 fn generated<I: Generated>() -> Check<I> {
@@ -249,28 +294,45 @@ fn generated<I: Generated>() -> Check<I> {
 
 /// The sample only names the type of input: the harness must find a failing one itself.
 /// The old side must also agree with itself.
-pub fn flags_future<I, A, B>(_sample: I, old: impl Fn(I::Legacy) -> A, obvious: impl Fn(I::Modern) -> B)
-where
+pub fn flags_future<I, A, B>(
+    _sample: I,
+    old: impl Fn(I::Legacy) -> A,
+    obvious: impl Fn(I::Modern) -> B,
+) where
     I: Generated,
     A: IntoFuture<Item: Observable, Error: Observable>,
     B: Future<Output = Result<A::Item, A::Error>>,
 {
-    assert_eq!(generated::<I>().futures(&old, obvious).unwrap_err().kind(), DivergenceKind::Differs);
-    generated::<OldTwice<I>>().futures(&old, |input| old(input).into_future().into_modern()).unwrap();
+    assert_eq!(
+        generated::<I>().futures(&old, obvious).unwrap_err().kind(),
+        DivergenceKind::Differs
+    );
+    generated::<OldTwice<I>>()
+        .futures(&old, |input| old(input).into_future().into_modern())
+        .unwrap();
 }
 
-pub fn flags_stream<I, A, B>(_sample: I, old: impl Fn(I::Legacy) -> A, obvious: impl Fn(I::Modern) -> B)
-where
+pub fn flags_stream<I, A, B>(
+    _sample: I,
+    old: impl Fn(I::Legacy) -> A,
+    obvious: impl Fn(I::Modern) -> B,
+) where
     I: Generated,
     A: futures01::Stream<Item: Observable, Error: Observable>,
     B: Stream<Item = Result<A::Item, A::Error>>,
 {
-    assert_eq!(generated::<I>().streams(&old, obvious).unwrap_err().kind(), DivergenceKind::Differs);
+    assert_eq!(
+        generated::<I>().streams(&old, obvious).unwrap_err().kind(),
+        DivergenceKind::Differs
+    );
     generated::<OldTwice<I>>().streams(&old, |input| old(input).into_modern()).unwrap();
 }
 
-pub fn passes_future<I, A, B>(_sample: I, old: impl Fn(I::Legacy) -> A, faithful: impl Fn(I::Modern) -> B)
-where
+pub fn passes_future<I, A, B>(
+    _sample: I,
+    old: impl Fn(I::Legacy) -> A,
+    faithful: impl Fn(I::Modern) -> B,
+) where
     I: Generated,
     A: IntoFuture<Item: Observable, Error: Observable>,
     B: Future<Output = Result<A::Item, A::Error>>,
@@ -278,8 +340,11 @@ where
     generated::<I>().futures(old, faithful).unwrap();
 }
 
-pub fn passes_stream<I, A, B>(_sample: I, old: impl Fn(I::Legacy) -> A, faithful: impl Fn(I::Modern) -> B)
-where
+pub fn passes_stream<I, A, B>(
+    _sample: I,
+    old: impl Fn(I::Legacy) -> A,
+    faithful: impl Fn(I::Modern) -> B,
+) where
     I: Generated,
     A: futures01::Stream<Item: Observable, Error: Observable>,
     B: Stream<Item = Result<A::Item, A::Error>>,

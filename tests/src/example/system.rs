@@ -30,12 +30,19 @@ pub fn on_tokio1<F: Future>(future: F) -> F::Output {
 }
 
 pub fn on_paused_tokio1<F: Future>(future: F) -> F::Output {
-    tokio::runtime::Builder::new_current_thread().enable_all().start_paused(true).build().unwrap().block_on(future)
+    tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .start_paused(true)
+        .build()
+        .unwrap()
+        .block_on(future)
 }
 
 /// The message of the panic, or "no panic".
 pub fn panics<R>(f: impl FnOnce() -> R) -> String {
-    match std::panic::catch_unwind(std::panic::AssertUnwindSafe(f)).map_err(|payload| payload.downcast::<String>()) {
+    match std::panic::catch_unwind(std::panic::AssertUnwindSafe(f))
+        .map_err(|payload| payload.downcast::<String>())
+    {
         Ok(_) => "no panic".into(),
         Err(Ok(message)) => *message,
         Err(Err(payload)) => payload.downcast::<&str>().unwrap().to_string(),
@@ -71,7 +78,8 @@ pub fn queued(count: usize) -> tokio::sync::mpsc::UnboundedReceiver<usize> {
 /// A non-blocking socket, and its peer.
 pub fn tcp_pair() -> (TcpStream, TcpStream) {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-    let (socket, peer) = (TcpStream::connect(listener.local_addr().unwrap()).unwrap(), listener.accept().unwrap().0);
+    let (socket, peer) =
+        (TcpStream::connect(listener.local_addr().unwrap()).unwrap(), listener.accept().unwrap().0);
     socket.set_nonblocking(true).unwrap();
     peer.set_read_timeout(Some(A_WHILE)).unwrap();
     (socket, peer)
@@ -90,7 +98,10 @@ pub fn sees_end(mut peer: impl Read) -> bool {
 }
 
 pub fn queued_connections(address: SocketAddr) -> usize {
-    (0..300).map_while(|_| TcpStream::connect_timeout(&address, A_WHILE).ok()).collect::<Vec<_>>().len()
+    (0..300)
+        .map_while(|_| TcpStream::connect_timeout(&address, A_WHILE).ok())
+        .collect::<Vec<_>>()
+        .len()
 }
 
 /// The two pipes of a `cat`.

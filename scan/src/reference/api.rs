@@ -1,0 +1,50 @@
+//! The API map: tables of old names, under headings that give their common path.
+
+use super::{API_PAGES, code_spans};
+use rustc_hash::FxHashMap;
+use std::sync::LazyLock;
+
+/// One entry of the API map.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Mapping {
+    /// The full old path, such as `futures01::Stream::for_each`.
+    pub old: String,
+    /// What to use in its place, in Markdown.
+    pub new: &'static str,
+}
+
+/// Every entry, in the order of the pages.
+pub fn mappings() -> &'static [Mapping] {
+    static ALL: LazyLock<Vec<Mapping>> = LazyLock::new(|| {
+        let (mut all, mut prefix) = (Vec::new(), None);
+        for line in API_PAGES.iter().flat_map(|page| page.lines()) {
+            if line.starts_with("## ") {
+                prefix = code_spans(line).next();
+            } else if let Some((old, new)) =
+                line.strip_prefix("| ").and_then(|row| row.strip_suffix(" |")?.split_once(" | "))
+            {
+                let full = |name| {
+                    prefix.map_or_else(|| String::from(name), |prefix| format!("{prefix}::{name}"))
+                };
+                let rest = prefix.filter(|_| old == "anything else").map(String::from);
+                all.extend(code_spans(old).map(full).chain(rest).map(|old| Mapping { old, new }));
+            }
+        }
+        all
+    });
+    &ALL
+}
+
+static BY_PATH: LazyLock<FxHashMap<&str, &Mapping>> =
+    LazyLock::new(|| mappings().iter().map(|mapping| (&*mapping.old, mapping)).collect());
+
+/// The entry for `path`, or else for the nearest type or module that holds it.
+pub fn mapping_for(path: &str) -> Option<&'static Mapping> {
+    std::iter::successors(Some(path), |path| Some(path.rsplit_once("::")?.0))
+        .find_map(|path| BY_PATH.get(path).copied())
+}
+
+pub(crate) fn is_mapped(path: &str) -> bool {
+    BY_PATH.contains_key(path)
+}

@@ -1,0 +1,34 @@
+//! The reference pages, built in. The guide, `explain` and the scan's rules all read this one text.
+
+mod api;
+mod sections;
+
+pub use api::{Mapping, mapping_for, mappings};
+pub use sections::{Risk, Section, errors, hazards, rules};
+
+pub(crate) use api::is_mapped;
+
+macro_rules! pages {
+    ($($path:literal),*) => {
+        &[$(include_str!(concat!("../../reference/", $path, ".md"))),*]
+    };
+}
+
+const API_PAGES: &[&str] = pages!["api/futures", "api/tokio", "api/hyper", "api/crates"];
+const ERROR_PAGES: &[&str] = pages!["errors"];
+const RULE_PAGES: &[&str] = pages!["rules"];
+const HAZARD_PAGES: &[&str] = pages![
+    "hazards/futures",
+    "hazards/streams",
+    "hazards/sinks-and-channels",
+    "hazards/runtime",
+    "hazards/timers",
+    "hazards/io",
+    "hazards/bytes",
+    "hazards/hyper"
+];
+
+/// The parts of `text` that stand between backticks.
+fn code_spans(text: &'static str) -> impl Iterator<Item = &'static str> {
+    text.split('`').skip(1).step_by(2)
+}

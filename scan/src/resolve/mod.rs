@@ -1,0 +1,45 @@
+//! Resolves paths as far as the old crates, through modules, imports, globs and other packages.
+
+mod modules;
+mod names;
+mod old_paths;
+
+pub(crate) use modules::Tree;
+pub(crate) use names::Resolver;
+
+use crate::project::Crate;
+use crate::source::ScopeId;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Place {
+    pub(crate) file: usize,
+    pub(crate) scope: ScopeId,
+}
+
+/// What a path names.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Meaning {
+    /// An item of an old crate, under its name in the API map.
+    Old(String),
+    Bridge(String),
+    /// An item of futures 0.3, by its path within that crate.
+    Futures03(String),
+    Module(Place),
+    /// Any other item of the scanned packages.
+    Own,
+    /// An item of the standard library, by its path.
+    Std(String),
+    /// An item of another dependency, by the name of that crate.
+    Foreign(String),
+    Unknown,
+}
+
+impl From<Crate> for Meaning {
+    fn from(known: Crate) -> Self {
+        match known {
+            Crate::Old(name) => Self::Old(name.into()),
+            Crate::Bridge(name) => Self::Bridge(name.into()),
+            Crate::Futures03 { .. } => Self::Futures03("futures".into()),
+        }
+    }
+}

@@ -1,0 +1,297 @@
+//! Looks names up. One resolver serves one file, and remembers its answers.
+
+use super::{Meaning, Place, Tree, old_paths};
+use crate::project::Target;
+use crate::source::{Binding, Import, PathId, Role};
+use ra_ap_syntax::{Edition, SmolStr};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
+
+/// Re-exports in real code are a few deep.
+const MOST_IMPORT_HOPS: usize = 64;
+
+pub(crate) struct Resolver<'a> {
+    tree: &'a Tree<'a>,
+    /// An import that is being resolved is `Unknown` here, which ends a cycle.
+    imports: FxHashMap<(usize, PathId), Meaning>,
+    hops: usize,
+    unqualified: FxHashMap<(Place, SmolStr, bool), Meaning>,
+    imported: FxHashMap<Place, Rc<Vec<Meaning>>>,
+}
+
+impl<'a> Resolver<'a> {
+    pub(crate) fn new(tree: &'a Tree<'a>) -> Self {
+        Self {
+            tree,
+            imports: FxHashMap::default(),
+            hops: 0,
+            unqualified: FxHashMap::default(),
+            imported: FxHashMap::default(),
+        }
+    }
+
+    pub(crate) fn resolve(&mut self, file: usize, id: PathId) -> Meaning {
+        if !matches!(self.tree.sources[file].facts.paths[id].role, Role::Import | Role::ExternCrate)
+        {
+            return self.path(file, id);
+        } else if let Some(known) = self.imports.get(&(file, id)) {
+            return known.clone();
+        } else if self.hops == MOST_IMPORT_HOPS {
+            return Meaning::Unknown;
+        }
+        self.imports.insert((file, id), Meaning::Unknown);
+        self.hops += 1;
+        let meaning = self.path(file, id);
+        self.hops -= 1;
+        self.imports.insert((file, id), meaning.clone());
+        meaning
+    }
+
+    fn path(&mut self, file: usize, id: PathId) -> Meaning {
+        let tree = self.tree;
+        let path = &tree.sources[file].facts.paths[id];
+        let place = Place { file, scope: path.scope };
+        let Some((first, rest)) = path.segments.split_first() else { return Meaning::Unknown };
+        let wants_value = |is_last: bool| is_last && path.role != Role::Type;
+        let is_2015 = tree.package(file).edition == Edition::Edition2015;
+        let mut meaning = match (&**first, path.role) {
+            ("self", Role::ExternCrate) | ("crate" | "_crate", _) => {
+                Meaning::Module(tree.root(place))
+            }
+            (_, Role::ExternCrate) => self.dependency(file, first),
+            ("self", _) => {
+                tree.modules_up_from(place).next().map_or(Meaning::Unknown, Meaning::Module)
+            }
+            ("super", _) => {
+                tree.modules_up_from(place).nth(1).map_or(Meaning::Unknown, Meaning::Module)
+            }
+            _ if is_2015 && (path.absolute || path.role == Role::Import) => self
+                .member(tree.root(place), first, wants_value(rest.is_empty()), place)
+                .unwrap_or_else(|| self.dependency(file, first)),
+            _ if path.absolute => self.external(place, first),
+            // Not remembered: while imports are resolved, some of them look unknown.
+            (_, Role::Import) => self.look_up(place, first, wants_value(rest.is_empty())),
+            (_, Role::Macro) if rest.is_empty() => self.macro_named(place, first),
+            _ => {
+                let key = (place, first.clone(), wants_value(rest.is_empty()));
+                let meaning = self
+                    .unqualified
+                    .get(&key)
+                    .cloned()
+                    .unwrap_or_else(|| self.look_up(place, first, key.2));
+                self.unqualified.entry(key).or_insert(meaning).clone()
+            }
+        };
+        for (index, name) in rest.iter().enumerate() {
+            meaning = match meaning {
+                Meaning::Module(module) if name == "super" => {
+                    tree.modules_up_from(module).nth(1).map_or(Meaning::Unknown, Meaning::Module)
+                }
+                Meaning::Module(module) => self
+                    .member(module, name, wants_value(index + 1 == rest.len()), place)
+                    .unwrap_or(Meaning::Unknown),
+                Meaning::Old(path) => Meaning::Old(old_paths::join(&path, name)),
+                Meaning::Futures03(path) if name == "compat" => {
+                    Meaning::Bridge(format!("{path}::{name}"))
+                }
+                Meaning::Futures03(path) => Meaning::Futures03(format!("{path}::{name}")),
+                Meaning::Bridge(path) => Meaning::Bridge(format!("{path}::{name}")),
+                Meaning::Std(path) => Meaning::Std(format!("{path}::{name}")),
+                other => return other,
+            };
+        }
+        meaning
+    }
+
+    fn look_up(&mut self, place: Place, name: &SmolStr, wants_value: bool) -> Meaning {
+        let tree = self.tree;
+        tree.visible_from(place)
+            .find_map(|scope| self.member(scope, name, wants_value, place))
+            .unwrap_or_else(|| match wants_value && name.starts_with(char::is_lowercase) {
+                // A bare lower-case value is a variable or a function, unless an import names a crate.
+                true if self.hops == 0 => Meaning::Unknown,
+                _ => self.external(place, name),
+            })
+    }
+
+    fn macro_named(&mut self, place: Place, name: &SmolStr) -> Meaning {
+        let (tree, root) = (self.tree, self.tree.root(place));
+        let imported = Some(self.look_up(place, name, true))
+            .filter(|meaning| !matches!(meaning, Meaning::Unknown));
+        let by_macro_use = || {
+            tree.scope(root).macro_uses.iter().find_map(|&path| {
+                match self.resolve(root.file, path) {
+                    Meaning::Old(krate) => {
+                        old_paths::exported_macro(&krate, name).map(Meaning::Old)
+                    }
+                    _ => None,
+                }
+            })
+        };
+        imported.or_else(by_macro_use).unwrap_or(Meaning::Unknown)
+    }
+
+    /// A crate by the name that every module may use, which an `extern crate … as` in the root can add to.
+    fn external(&mut self, place: Place, name: &SmolStr) -> Meaning {
+        let (tree, root) = (self.tree, self.tree.root(place));
+        let alias =
+            tree.scope(root).names.get(name).into_iter().flatten().find_map(
+                |binding| match binding {
+                    Binding::Import(import)
+                        if tree.sources[root.file].facts.paths[import.path].role
+                            == Role::ExternCrate =>
+                    {
+                        Some(import.path)
+                    }
+                    _ => None,
+                },
+            );
+        match alias {
+            Some(path) => self.resolve(root.file, path),
+            None => self.dependency(place.file, name),
+        }
+    }
+
+    fn dependency(&self, file: usize, name: &str) -> Meaning {
+        let (tree, package) = (self.tree, self.tree.package(file));
+        let library = |package: usize| {
+            tree.libraries[package]
+                .map_or(Meaning::Own, |file| Meaning::Module(Place { file, scope: 0 }))
+        };
+        let in_build_script = tree.project.files[tree.roots[file]].path == package.build_script;
+        let named = || package.dependencies.iter().filter(|dependency| dependency.name == name);
+        match named()
+            .find(|dependency| dependency.for_build_script == in_build_script)
+            .or(named().next())
+            .map(|dependency| dependency.target)
+        {
+            Some(Target::Known(known)) => known.into(),
+            Some(Target::Member(member)) => library(member),
+            Some(Target::Other) => Meaning::Foreign(name.into()),
+            None if name == package.library_name => library(tree.project.files[file].package),
+            None if matches!(name, "std" | "core" | "alloc") => Meaning::Std("std".into()),
+            None => Meaning::Unknown,
+        }
+    }
+
+    /// `name` as `viewer` finds it in `scope`: declared, imported, or brought by a glob.
+    fn member(
+        &mut self,
+        scope: Place,
+        name: &SmolStr,
+        wants_value: bool,
+        viewer: Place,
+    ) -> Option<Meaning> {
+        self.through_globs(scope, viewer, &mut |resolver, source| match source {
+            Meaning::Module(module) => resolver.declared(*module, name, wants_value, viewer),
+            Meaning::Old(path) => old_paths::from_glob(path, name).map(Meaning::Old),
+            Meaning::Bridge(path) if path.ends_with("compat") && name.contains("Compat") => {
+                Some(Meaning::Bridge(format!("{path}::{name}")))
+            }
+            _ => None,
+        })
+    }
+
+    fn declared(
+        &mut self,
+        scope: Place,
+        name: &SmolStr,
+        wants_value: bool,
+        viewer: Place,
+    ) -> Option<Meaning> {
+        let tree = self.tree;
+        let meanings =
+            tree.scope(scope).names.get(name)?.iter().filter_map(|binding| match binding {
+                Binding::Import(import) if !self.can_see(viewer, scope, import) => None,
+                Binding::Import(import) => Some(self.resolve(scope.file, import.path))
+                    .filter(|meaning| *meaning != Meaning::Unknown),
+                Binding::InlineModule(inner) => {
+                    Some(Meaning::Module(Place { scope: *inner, ..scope }))
+                }
+                Binding::FileModule(_) => {
+                    Some(tree.child(scope, name).map_or(Meaning::Own, Meaning::Module))
+                }
+                Binding::Type => Some(Meaning::Own),
+                Binding::Value => wants_value.then_some(Meaning::Own),
+            });
+        // A function may share its name with a module.
+        meanings.min_by_key(|meaning| (*meaning == Meaning::Own) != wants_value)
+    }
+
+    fn can_see(&self, viewer: Place, scope: Place, import: &Import) -> bool {
+        import.is_pub || self.tree.outwards(viewer).any(|place| place == scope)
+    }
+
+    /// Offers `scope` to `find`, then everything that it imports with a glob, nearest first.
+    fn through_globs<T>(
+        &mut self,
+        scope: Place,
+        viewer: Place,
+        find: &mut dyn FnMut(&mut Self, &Meaning) -> Option<T>,
+    ) -> Option<T> {
+        let tree = self.tree;
+        let own = find(self, &Meaning::Module(scope));
+        if own.is_some() || tree.scope(scope).globs.is_empty() {
+            return own;
+        }
+        let (mut queue, mut seen) =
+            (std::collections::VecDeque::from([scope]), FxHashSet::from_iter([scope]));
+        while let Some(module) = queue.pop_front() {
+            for glob in &tree.scope(module).globs {
+                let source = if self.can_see(viewer, module, glob) {
+                    self.resolve(module.file, glob.path)
+                } else {
+                    continue;
+                };
+                if let Meaning::Module(next) = source {
+                    if !seen.insert(next) {
+                        continue;
+                    }
+                    queue.push_back(next);
+                }
+                if let Some(found) = find(self, &source) {
+                    return Some(found);
+                }
+            }
+        }
+        None
+    }
+
+    /// Everything that is imported where `place` is, which decides whose methods can be called.
+    pub(crate) fn imported(&mut self, place: Place) -> Rc<Vec<Meaning>> {
+        if let Some(known) = self.imported.get(&place) {
+            return Rc::clone(known);
+        }
+        let (tree, mut all) = (self.tree, Vec::new());
+        for scope in tree.visible_from(place) {
+            self.through_globs::<()>(scope, place, &mut |resolver, source| {
+                match source {
+                    Meaning::Module(module) => {
+                        for binding in tree.scope(*module).names.values().flatten() {
+                            if let Binding::Import(import) = binding
+                                && resolver.can_see(place, *module, import)
+                            {
+                                all.push(resolver.resolve(module.file, import.path));
+                            }
+                        }
+                    }
+                    Meaning::Old(path) => all.extend(
+                        old_paths::TRAITS
+                            .iter()
+                            .filter_map(|name| old_paths::from_glob(path, name))
+                            .map(Meaning::Old),
+                    ),
+                    other => all.push(other.clone()),
+                }
+                None
+            });
+        }
+        all.retain(|meaning| {
+            matches!(
+                meaning,
+                Meaning::Old(_) | Meaning::Bridge(_) | Meaning::Futures03(_) | Meaning::Foreign(_)
+            )
+        });
+        Rc::clone(self.imported.entry(place).or_insert(Rc::new(all)))
+    }
+}
