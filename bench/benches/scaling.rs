@@ -12,9 +12,9 @@ type Program = Box<dyn Future<Item = (), Error = ()> + Send>;
 fn sleepers(count: usize) -> Program {
     Box::new(future::lazy(move || {
         let deadline = Instant::now() + Duration::from_secs(1);
-        (0..count).for_each(|_| {
-            drop(tokio01::spawn(Delay::new(deadline).map_err(|error| panic!("{error}"))))
-        });
+        for _ in 0..count {
+            tokio01::spawn(Delay::new(deadline).map_err(|error| panic!("{error}")));
+        }
         Ok(())
     }))
 }

@@ -7,6 +7,11 @@ macro_rules! pages {
 }
 
 pages! {
+    readme "README.md",
+    migration "MIGRATION.md",
+    guide_http "docs/http.md",
+    guide_parity "docs/parity.md",
+    guide_shim "docs/shim.md",
     bytes "docs/reference/hazards/bytes.md",
     errors "docs/reference/errors.md",
     futures "docs/reference/hazards/futures.md",

@@ -9,7 +9,6 @@ use std::task::{Context, Poll, Wake, Waker};
 
 struct Ignore;
 
-#[expect(clippy::manual_noop_waker, reason = "two wakers must differ")]
 impl Wake for Ignore {
     fn wake(self: Arc<Self>) {}
 }

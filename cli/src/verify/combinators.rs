@@ -68,7 +68,7 @@ fn old_latch(probe: Probe) -> impl Future01<Item = (), Error = ()> {
     let mut latch = old::custom_future::Latch::default();
     let opener = latch.clone();
     see(&probe, "open at first", latch.poll().is_ok_and(|poll| poll.is_ready()));
-    let open_after_the_poll = f01::lazy(|| Ok(drop(std::thread::spawn(move || opener.open()))));
+    let open_after_the_poll = f01::lazy(|| Ok(std::thread::spawn(move || opener.open())));
     latch.join(open_after_the_poll).map(move |_| probe.effect("woken"))
 }
 
@@ -147,6 +147,7 @@ async fn new_select(probe: Probe) {
 
 pub(super) const ASYNC_TRAIT: Recipe = crossed!("async_trait", old_trait, new_trait);
 
+#[expect(clippy::box_collection, reason = "it becomes a boxed trait object")]
 fn store(value: Option<&str>) -> Box<HashMap<String, String>> {
     Box::new(value.map(|value| ("key".into(), value.into())).into_iter().collect())
 }

@@ -7,7 +7,6 @@ pub(crate) mod inbound;
 mod options;
 pub(crate) mod outbound;
 pub(crate) mod respond;
-#[cfg(feature = "hyper012")]
 pub(crate) mod serve;
 
 pub use accept::Connection;
@@ -15,7 +14,6 @@ pub(crate) use accept::{Acceptor, Draining};
 pub use error::{BoxError, ConvertError, ServiceError};
 pub use inbound::Trailers;
 pub use options::Options;
-#[cfg(feature = "hyper012")]
 pub use serve::serve;
 
 /// Turns a tower service, such as an axum `Router`, into the hyper 1 service

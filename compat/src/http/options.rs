@@ -21,6 +21,7 @@ pub struct Options {
     pub(crate) header_read_timeout: Option<Duration>,
     pub(crate) shutdown_timeout: Option<Duration>,
     pub(crate) tcp_nodelay: bool,
+    title_case_headers: bool,
 }
 
 impl Default for Options {
@@ -30,6 +31,7 @@ impl Default for Options {
             header_read_timeout: Some(Duration::from_secs(30)),
             shutdown_timeout: None,
             tcp_nodelay: false,
+            title_case_headers: false,
         }
     }
 }
@@ -63,10 +65,18 @@ impl Options {
         self
     }
 
+    /// Sends header names in title case, as hyper 0.11 did. Off by default,
+    /// except that `hyper011::serve` always does.
+    pub fn title_case_headers(mut self, on: bool) -> Self {
+        self.title_case_headers = on;
+        self
+    }
+
     pub(crate) fn http1(&self) -> http1::Builder {
         let mut builder = http1::Builder::new();
         builder
             .half_close(true)
+            .title_case_headers(self.title_case_headers)
             .timer(TokioTimer::new())
             .header_read_timeout(self.header_read_timeout)
             .max_buf_size(self.max_header_size.max(OLD_BUFFER_SIZE))

@@ -14,9 +14,9 @@ use tokio::net::{TcpListener, TcpStream};
 
 const HTTP2_PREFACE: &[u8] = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n";
 
-/// Serves a hyper 1 service the way [`hyper012::serve`](crate::hyper012::serve)
-/// serves an old one. Use it in place of `axum::serve`, which drops half-closed
-/// clients, while a router still stands for an old server. Needs the `hyper012` feature.
+/// Serves a hyper 1 service the way `hyper012::serve` serves an old one. Use it
+/// in place of `axum::serve`, which drops half-closed clients, while a router
+/// still stands for an old server.
 ///
 /// `make_service` is called for each connection. Each request has the
 /// [`Connection`] as an extension.

@@ -39,8 +39,7 @@ pub async fn serve_with<N, B>(
     N: NewService<Request = Request, Response = Response<B>, Error = Error, Instance: 'static>,
     B: Stream<Item: AsRef<[u8]>, Error = Error> + 'static,
 {
-    let mut builder = options.http1();
-    builder.title_case_headers(true);
+    let builder = options.clone().title_case_headers(true).http1();
     let server = async {
         let mut acceptor = Acceptor::new(listener, options);
         let accept = async {

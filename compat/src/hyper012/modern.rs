@@ -133,6 +133,7 @@ struct Call<S: OldService> {
     body: Option<Box<Inbound>>,
 }
 
+#[expect(clippy::large_enum_variant, reason = "a box would cost every request an allocation")]
 enum Stage<F> {
     Arrived,
     Converted(Option<http01::Request<hyper012::Body>>),

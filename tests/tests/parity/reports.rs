@@ -29,7 +29,10 @@ replay: set PARITY_SEED=0 or call .seed(0), or pass the input to Check::on";
 fn a_seed_fixes_the_inputs() {
     let inputs = |seed| {
         let seen = RefCell::new(Vec::new());
-        let old = |n| Ok::<_, ()>(seen.borrow_mut().push(n));
+        let old = |n| {
+            seen.borrow_mut().push(n);
+            Ok::<_, ()>(())
+        };
         Check::<Plain<u32>>::new().seed(seed).cases(10).futures(old, |_| async { Ok(()) }).unwrap();
         seen.take()
     };

@@ -56,9 +56,9 @@ fn destructors_may_spawn_and_use_timers() {
             let spawner = |name| {
                 let report = report.clone();
                 on_drop(move || {
-                    drop(tokio01::spawn(
+                    tokio01::spawn(
                         old_delay(1).map(move |()| report.send(name).unwrap()).map_err(drop),
-                    ))
+                    );
                 })
             };
             runtime().block_on(async {

@@ -1,0 +1,4 @@
+//! The docs are complete, and say what is so.
+
+mod api_map;
+mod pages;

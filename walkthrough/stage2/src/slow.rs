@@ -1,0 +1,1 @@
+../../stage1/src/slow.rs

@@ -1,0 +1,37 @@
+use crate::{jobs, quote};
+use futures01::{Future, future};
+use hyper012::{Body, Request, Response};
+use walkthrough_common::Config;
+
+type Answer = Box<dyn Future<Item = (u16, Body), Error = ()> + Send>;
+
+#[derive(Clone)]
+pub(crate) struct App {
+    jobs: jobs::Queue,
+    upstream: quote::Upstream,
+}
+
+impl App {
+    pub(crate) fn start(config: Config) -> Self {
+        Self {
+            jobs: jobs::Queue::start(config.journal),
+            upstream: quote::Upstream::new(&config.upstream),
+        }
+    }
+
+    pub(crate) fn route(
+        &self,
+        request: Request<Body>,
+    ) -> impl Future<Item = Response<Body>, Error = hyper012::http::Error> + use<> {
+        let answer: Answer = match request.uri().path() {
+            "/jobs" => Box::new(self.jobs.submit(request).map(|status| (status, Body::empty()))),
+            "/quote" => Box::new(self.upstream.quote()),
+            "/panic" => panic!("this route has a bug"),
+            _ => Box::new(future::ok((404, Body::empty()))),
+        };
+        answer.then(|answer| {
+            let (status, body) = answer.unwrap_or((500, Body::empty()));
+            Response::builder().status(status).body(body)
+        })
+    }
+}
