@@ -1,7 +1,8 @@
 //! The same raw bytes to the old server and to the shim. docs/http.md lists the declared differences.
 
 use crate::{ask, pair011, pair012};
-use futures_migrate_parity::http::{Exchange, Request};
+use futures_migrate_compat as compat;
+use futures_migrate_parity::http::{Exchange, Request, Server};
 use futures_migrate_parity::{Check, Difference, Event};
 use proptest::prelude::*;
 
@@ -184,4 +185,40 @@ fn curl_gets_its_upload_back() {
             }
         }
     }
+}
+
+#[test]
+fn hyper011_loses_irregular_case_and_a_length_without_a_body() {
+    use hyper011::header::{ContentLength, ETag, EntityTag};
+    let service = || {
+        hyper011::server::service_fn(|request: hyper011::Request| {
+            let status = request.query().unwrap().parse::<u16>().unwrap();
+            let name = request.headers().iter().find(|header| header.value_string() == "mine");
+            Ok(hyper011::Response::<hyper011::Body>::new()
+                .with_status(hyper011::StatusCode::try_from(status).unwrap())
+                .with_header(ETag(EntityTag::strong(name.unwrap().name().to_owned())))
+                .with_header(ContentLength(0)))
+        })
+    };
+    let old = Server::hyper011(service).unwrap();
+    let shim = Server::tokio1(move |listener, stop| {
+        compat::hyper011::serve(listener, move || Ok(service()), stop)
+    })
+    .unwrap();
+    for status in ["204 No Content", "304 Not Modified"] {
+        let request = || get(&format!("/?{}", &status[..3])).header("X-TAG", "mine");
+        let [old, shim] =
+            [&old, &shim].map(|server| ask(server, Exchange::from(request()).exact_case()));
+        assert_eq!(old, format!(r#"HTTP/1.1 {status} | Content-Length: 0 | ETag: "X-TAG""#));
+        assert_eq!(shim, format!(r#"HTTP/1.1 {status} | Etag: "x-tag""#));
+    }
+}
+
+#[test]
+fn an_unread_body_that_has_arrived_no_longer_ends_the_connection() {
+    let exchange = || Exchange::new([Request::new("POST", "/empty").body("unread"), get("/empty")]);
+    let [old, shim] = pair012().map(|server| ask(&server, exchange()));
+    let answer = "HTTP/1.1 200 OK | content-length: 0";
+    assert_eq!(old, format!("{answer} | end"));
+    assert_eq!(shim, format!("{answer} | {answer}"));
 }
