@@ -132,3 +132,31 @@ fn on_upgrade_works_as_before() {
     assert!(read_until(&mut socket, "\r\n\r\n").starts_with("HTTP/1.1 403"));
     failures.recv_timeout(futures_migrate_tests::DEADLINE).unwrap();
 }
+
+/// hyper 0.11 upgrades by taking its own connection apart, so that connection must be kept.
+#[test]
+fn a_hyper011_upgrade_works_on_a_tokio_1_socket() {
+    use compat::prelude::*;
+    use hyper011::server::{Http, service_fn};
+    let server = Server::tokio1(|listener, _stop| async move {
+        let socket = listener.accept().await?.0.into_legacy_io();
+        let switch = service_fn(|_: hyper011::Request| {
+            Ok(hyper011::Response::<hyper011::Body>::new()
+                .with_status(hyper011::StatusCode::SwitchingProtocols))
+        });
+        let mut connection = Http::<hyper011::Chunk>::new().serve_connection(socket, switch);
+        let answered = futures01::future::poll_fn(|| connection.poll_without_shutdown());
+        answered.into_modern().await.map_err(std::io::Error::other)?;
+        let parts = connection.into_parts();
+        let mut socket = parts.io.into_inner();
+        tokio::io::AsyncWriteExt::write_all(&mut socket, &parts.read_buf).await?;
+        let (mut reader, mut writer) = socket.split();
+        tokio::io::copy(&mut reader, &mut writer).await.map(drop)
+    })
+    .unwrap();
+    let mut socket = connect(&server);
+    socket.write_all(b"GET / HTTP/1.1\r\nUpgrade: echo\r\n\r\nearly").unwrap();
+    assert!(read_until(&mut socket, "\r\n\r\n").starts_with("HTTP/1.1 101"));
+    socket.write_all(b" late").unwrap();
+    assert_eq!(read_until(&mut socket, "late"), "early late");
+}

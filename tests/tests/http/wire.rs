@@ -209,8 +209,8 @@ fn hyper011_loses_irregular_case_and_a_length_without_a_body() {
         let request = || get(&format!("/?{}", &status[..3])).header("X-TAG", "mine");
         let [old, shim] =
             [&old, &shim].map(|server| ask(server, Exchange::from(request()).exact_case()));
-        assert_eq!(old, format!(r#"HTTP/1.1 {status} | Content-Length: 0 | ETag: "X-TAG""#));
-        assert_eq!(shim, format!(r#"HTTP/1.1 {status} | Etag: "x-tag""#));
+        assert_eq!(old, format!(r#"HTTP/1.1 {status} | Content-Length: 0 | ETag: \"X-TAG\""#));
+        assert_eq!(shim, format!(r#"HTTP/1.1 {status} | Etag: \"x-tag\""#));
     }
 }
 

@@ -55,56 +55,46 @@ fn stage0_gives_these_answers() {
     assert_eq!(std::fs::read(&stage0.journal).unwrap(), b"one\n");
 }
 
+const TARGETS: &[&str] =
+    &["/", "/count", "/count?40", "/echo", "/slow", "/jobs", "/quote", "/panic", "/other"];
+
+/// hyper 1 announces a close, where hyper 0.12 just closed.
+fn announces_close(event: &Event) -> bool {
+    *event == Event::Header("connection".into(), b"close".into())
+}
+
 #[test]
 fn every_stage_answers_and_writes_as_stage0_does() {
     let upstream = walkthrough::upstream().unwrap();
     for (number, stage) in STAGES.into_iter().enumerate().skip(1) {
         let (old, new) = (start(STAGES[0], &upstream), start(stage, &upstream));
-        let targets = prop::sample::select(
-            &[
-                "/",
-                "/count",
-                "/count?40",
-                "/echo",
-                "/slow",
-                "/jobs",
-                "/jobs",
-                "/quote",
-                "/panic",
-                "/other",
-            ][..],
-        )
-        .prop_map_into();
+        let targets = prop::sample::select(TARGETS).prop_map_into();
         let jobs = "[a-z\n]{0,8}".prop_map(|job| Request::new("POST", "/jobs").body(job));
         let exchanges = (prop_oneof![3 => Request::strategy(targets), 1 => jobs], any::<bool>());
-        let mut check = Check::with(exchanges.prop_map(|(request, half_close)| {
+        Check::with(exchanges.prop_map(|(request, half_close)| {
             if half_close { Exchange::from(request).half_close() } else { request.into() }
         }))
-        .cases(150);
-        if number >= 3 {
-            // hyper 1 announces a close, where hyper 0.12 just closed.
-            check = check.normalize(|event| {
-                Some(event)
-                    .filter(|event| *event != Event::Header("connection".into(), b"close".into()))
-            });
-            check = check.known(
-                "axum gives an answer to HEAD a length of 0 where the body would be streamed",
-                |exchange, difference| {
-                    format!("{exchange:?}").contains("HEAD ")
-                        && difference.old.is_none()
-                        && difference.new
-                            == Some(Event::Header("content-length".into(), b"0".into()))
-                },
-            );
-        }
-        check
-            .servers(old.server.address(), new.server.address())
-            .unwrap_or_else(|divergence| panic!("stage {number}: {divergence}"));
+        .cases(150)
+        .normalize(move |event| Some(event).filter(|event| number < 3 || !announces_close(event)))
+        .servers(old.server.address(), new.server.address())
+        .unwrap_or_else(|divergence| panic!("stage {number}: {divergence}"));
         let journal = std::fs::read(&old.journal).unwrap();
         assert!(
             !journal.is_empty() && journal == std::fs::read(&new.journal).unwrap(),
             "stage {number}"
         );
+    }
+}
+
+#[test]
+fn every_stage_answers_head_as_stage0_does() {
+    let upstream = walkthrough::upstream().unwrap();
+    for (number, stage) in STAGES.into_iter().enumerate().skip(1) {
+        let (old, new) = (start(STAGES[0], &upstream), start(stage, &upstream));
+        let heads = TARGETS.iter().map(|target| Exchange::from(Request::new("HEAD", target)));
+        Check::on(Vec::from_iter(heads))
+            .servers(old.server.address(), new.server.address())
+            .unwrap_or_else(|divergence| panic!("stage {number}: {divergence}"));
     }
 }
 
