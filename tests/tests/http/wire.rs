@@ -24,7 +24,8 @@ fn table() -> Vec<Exchange> {
         "/panic",
         "/broken-body",
     ];
-    let statuses = [201, 204, 299, 304, 418, 422, 599].map(|status| format!("/status?{status}"));
+    let statuses =
+        [201, 204, 299, 304, 418, 422, 425, 599].map(|status| format!("/status?{status}"));
     let mut requests = Vec::new();
     for target in routes.iter().copied().chain(statuses.iter().map(String::as_str)) {
         requests.extend([

@@ -90,6 +90,25 @@ fn nothing_flushes_once_closing_has_begun() {
 }
 
 #[test]
+fn a_new_sink_is_not_flushed_after_its_close_either() {
+    let log = Log::default();
+    let mut sink = log.clone().sink_compat().into_legacy_sink();
+    assert_eq!(futures01::Sink::close(&mut sink), Ok(Async::Ready(())));
+    assert_eq!(log.calls.take().last().unwrap(), "close");
+    assert_eq!(futures01::Sink::poll_complete(&mut sink), Ok(Async::Ready(())));
+    assert!(log.calls.take().is_empty());
+}
+
+#[test]
+fn an_item_taken_after_a_close_is_still_pushed_out() {
+    let log = Log::default();
+    let mut sink = log.clone().into_modern_sink();
+    assert_eq!(sink.close().now_or_never(), Some(Ok(())));
+    assert_eq!(sink.send(1).now_or_never(), Some(Ok(())));
+    assert_eq!(log.calls.take(), ["close", "item 1", "close"]);
+}
+
+#[test]
 fn closing_a_zero_buffer_channel_does_not_wait_for_the_receiver() {
     let channel = || futures01::sync::mpsc::channel(0);
     let ((ours, _receiver), (theirs, _other)) = (channel(), channel());
