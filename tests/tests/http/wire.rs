@@ -123,9 +123,11 @@ fn hyper011_from_a_table() {
 #[test]
 fn generated_requests() {
     for [old, shim] in [pair012(), pair011()] {
-        let targets = prop_oneof!["/[a-z%0-9/.]{0,8}(\\?[a-z=&%]{0,6})?", Just("/echo".to_owned())];
-        let exchanges =
-            prop::collection::vec(Request::strategy(targets), 1..3).prop_map(Exchange::new);
+        let described = "/[a-z%0-9/.]{0,8}(\\?[a-z=&%]{0,6})?";
+        // HEAD leaves an echo's body unread, and then timing decides whether the connection lasts.
+        let last = Request::strategy(prop_oneof![described, Just("/echo".to_owned())]);
+        let exchanges = (prop::option::of(Request::strategy(described)), last)
+            .prop_map(|(first, last)| Exchange::new(first.into_iter().chain([last])));
         Check::with(exchanges).cases(100).servers(old.address(), shim.address()).unwrap();
     }
 }

@@ -6,6 +6,16 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use tokio01::io;
 
+/// A burst of socket events takes the reactor from the standby thread.
+async fn hand_the_reactor_to_its_task() {
+    let mut socket = tokio01::net::UdpSocket::bind(&([127, 0, 0, 1], 0).into()).unwrap();
+    let address = socket.local_addr().unwrap();
+    for _ in 0..50 {
+        let echo = socket.send_dgram([0], &address).and_then(|(socket, _)| socket.recv_dgram([0]));
+        socket = echo.into_modern().await.unwrap().0;
+    }
+}
+
 #[cfg(unix)]
 #[test]
 fn three_thousand_sockets_ready_at_once_all_wake() {
@@ -23,6 +33,8 @@ fn three_thousand_sockets_ready_at_once_all_wake() {
             peers.push(peer);
         }
         assert!(futures::poll!(futures::StreamExt::next(&mut reads)).is_pending());
+        // A thread that is blocked in the reactor would get every event, with no help.
+        hand_the_reactor_to_its_task().await;
         peers.iter_mut().for_each(|peer| peer.write_all(b"x").unwrap());
         assert_eq!(futures::TryStreamExt::try_collect::<Vec<_>>(reads).await.unwrap().len(), 3000);
     });
@@ -31,19 +43,10 @@ fn three_thousand_sockets_ready_at_once_all_wake() {
 #[test]
 fn a_user_space_registration_wakes_with_and_without_other_traffic() {
     on_both(|| async {
-        let socket = tokio01::net::UdpSocket::bind(&([127, 0, 0, 1], 0).into()).unwrap();
-        let (address, mut socket) = (socket.local_addr().unwrap(), Some(socket));
         for round in 0..20 {
-            // Socket events hand the reactor to the task, which mio does not signal.
-            for _ in 0..round % 2 * 50 {
-                let sent = socket.take().unwrap().send_dgram([0], &address);
-                socket = Some(
-                    sent.and_then(|(socket, _)| socket.recv_dgram([0]))
-                        .into_modern()
-                        .await
-                        .unwrap()
-                        .0,
-                );
+            if round % 2 == 1 {
+                // mio does not signal the task.
+                hand_the_reactor_to_its_task().await;
             }
             let (source, readiness) = mio06::Registration::new2();
             let source = tokio_reactor::PollEvented::new(source);
