@@ -27,6 +27,9 @@ const HAND_WRITTEN_TRAITS: &[&str] = &[
     "hyper013::service::Service",
 ];
 
+/// A `Service` of a crate outside the old stack, as the API map names it.
+const OTHER_SERVICE: &str = "Service";
+
 /// The hazards by the API at which they are reported.
 static TRIGGERS: LazyLock<FxHashMap<&str, Vec<&Section>>> = LazyLock::new(|| {
     let mut triggers = FxHashMap::<_, Vec<_>>::default();
@@ -96,16 +99,20 @@ pub(crate) fn findings(tree: &Tree<'_>, index: &Index, file: usize) -> Vec<(usiz
     let mut counted = vec![false; matches.len()];
     let mut whole_impls = Vec::new();
     for it in &facts.impls {
-        let Meaning::Old(api) = &meanings[it.of] else { continue };
-        if !HAND_WRITTEN_TRAITS.contains(&&**api) {
-            continue;
-        }
-        let first = matches.partition_point(|other| other.range.start < it.header.start);
-        for (other, counted) in matches[first..]
-            .iter()
-            .zip(&mut counted[first..])
-            .take_while(|(other, _)| other.range.start < it.end)
-        {
+        let inside = matches.partition_point(|other| other.range.start < it.header.start)
+            ..matches.partition_point(|other| other.range.start < it.end);
+        let (inside, counted) = (&matches[inside.clone()], &mut counted[inside]);
+        let api = match &meanings[it.of] {
+            Meaning::Old(api) if HAND_WRITTEN_TRAITS.contains(&&**api) => api,
+            // tower and actix each had one. Its `poll_ready` shows the generation.
+            _ if facts.paths[it.of].segments.last().is_some_and(|name| name == OTHER_SERVICE)
+                && inside.iter().any(|other| other.api == "futures01::Poll") =>
+            {
+                OTHER_SERVICE
+            }
+            _ => continue,
+        };
+        for (other, counted) in inside.iter().zip(counted) {
             *counted |= other.range.start < it.header.end
                 || other.rule == OLD_API && other.api.starts_with("futures01::");
         }
