@@ -1,6 +1,6 @@
 //! Future adapters.
 
-use crate::bridge::{ToLegacy, ToModern, legacy_accessors, legacy_poll, modern_accessors};
+use crate::bridge::{Half, Old, ToLegacy, legacy_accessors, legacy_poll, modern_accessors};
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
@@ -10,7 +10,7 @@ pub trait IntoModernFuture: futures01::Future + Sized {
     ///
     /// Only the type changes: old timers, spawns and files also need a `scope`.
     fn into_modern(self) -> ModernFuture<Self> {
-        ModernFuture { inner: self, bridge: ToModern::default() }
+        ModernFuture { inner: Old::new(self) }
     }
 }
 
@@ -18,22 +18,16 @@ impl<F: futures01::Future> IntoModernFuture for F {}
 
 /// A 0.1 future as a std future. Always `Unpin`.
 ///
-/// Each adapter is a 0.1 task of its own, so a value stored with
-/// `futures01::task_local!` is not seen outside the adapter that stored it.
+/// The old future is polled and dropped in a 0.1 task. It has the task-locals of the old task
+/// or the `scope` that it is in, and with neither a set of its own.
 #[derive(Clone, Debug)]
 #[must_use = "futures do nothing unless polled"]
 pub struct ModernFuture<F> {
-    inner: F,
-    bridge: ToModern,
+    inner: Old<F>,
 }
 
 impl<F> ModernFuture<F> {
     modern_accessors!(F);
-
-    /// Returns the wrapped future.
-    pub fn into_inner(self) -> F {
-        self.inner
-    }
 }
 
 impl<F> Unpin for ModernFuture<F> {}
@@ -43,8 +37,7 @@ impl<F: futures01::Future> Future for ModernFuture<F> {
 
     #[inline]
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
-        let Self { inner, bridge } = self.get_mut();
-        bridge.poll(cx, || inner.poll())
+        self.get_mut().inner.poll(Half::Reading, cx.waker(), F::poll)
     }
 }
 

@@ -1,7 +1,8 @@
 //! Runs futures 0.1, tokio 0.1 and hyper 0.11/0.12 code in one process with
 //! std futures, tokio 1 and hyper 1.
 //!
-//! There are two ideas. **Adapters change a type. `scope` supplies runtimes.**
+//! There are three ideas. **Adapters change a type. `scope` supplies runtimes. A drop-in has an
+//! old type's name and methods on the new stack.**
 //!
 //! ```
 //! use futures_migrate_compat::{self as compat, prelude::*};
@@ -21,7 +22,11 @@
 //! | `.wait()` | the same for a std future | [`wait`] | |
 //! | a reader, writer, codec or `Bytes` | the other kind | module `io` | `io` |
 //! | a future that needs another runtime | it to work here | `scope` | `tokio01` or `tokio02` |
+//! | such a stream or sink | the same | `scope_stream` | the same |
+//! | a library that starts its own old loop | it to work in a scope | `unscoped` | `tokio01` |
 //! | `tokio::run`, `block_on_all` | the same on tokio 1 | `run`, `run_local` | `tokio01` |
+//! | `tokio::runtime`'s types | the same on tokio 1 | module `runtime01` | `tokio01` |
+//! | `core.run(future)` | tokio 1 in its tasks | `run_core` | `tokio-core` |
 //! | an old hyper service | hyper 1 in front | modules `hyper012`, `hyper011` | the same names |
 //! | an old hyper service | axum in front | the same, as a fallback | also `tower` |
 //!
@@ -29,34 +34,64 @@
 
 #![forbid(unsafe_code)]
 
-mod bridge;
-mod future;
-mod sink;
-mod stream;
-mod wait;
+// The modules are in layers, from the bottom up. Each uses only those above it in this file.
+mod support;
 
+mod blocking;
+#[cfg(any(feature = "tokio01", feature = "tokio02"))]
+pub use blocking::fallback::set_fallback_runtime;
+
+mod bridge;
+
+mod future;
 pub use future::{LegacyFuture, ModernFuture};
-pub use sink::{LegacySink, ModernSink};
+
+mod stream;
 pub use stream::{LegacyStream, ModernStream};
-pub use wait::wait;
+
+mod sink;
+pub use sink::{LegacySink, ModernSink};
 
 #[cfg(feature = "io")]
 pub mod io;
 
-#[cfg(any(feature = "tokio01", feature = "tokio02"))]
-mod runtime;
-#[cfg(any(feature = "tokio01", feature = "tokio02"))]
-pub use runtime::{Scope, scope, scope_on, set_fallback_runtime, with_scope};
-
-#[cfg(feature = "tokio01")]
-mod tokio01;
-#[cfg(feature = "tokio01")]
-pub use tokio01::{
-    EnterGuard, Runtime, StillRunning, enter, idle, idle_timeout, run, run_local, spawn,
-};
-
 #[cfg(feature = "tokio02")]
 pub mod tokio02;
+
+#[cfg(feature = "tokio01")]
+mod host;
+
+#[cfg(any(feature = "tokio01", feature = "tokio02"))]
+mod scope;
+#[cfg(feature = "tokio01")]
+pub use scope::{EnterGuard, enter, unscoped};
+#[cfg(any(feature = "tokio01", feature = "tokio02"))]
+pub use scope::{Scope, ScopeStream, scope, scope_on, scope_stream, with_scope};
+
+mod wait;
+pub use wait::wait;
+
+#[cfg(feature = "tokio01")]
+mod spawn;
+#[cfg(feature = "tokio01")]
+pub use spawn::{StillRunning, idle, idle_timeout, spawn};
+
+#[cfg(feature = "tokio01")]
+mod run;
+#[cfg(feature = "tokio01")]
+pub use run::{Runtime, run};
+
+#[cfg(feature = "tokio01")]
+mod run_local;
+#[cfg(feature = "tokio01")]
+pub mod runtime01;
+#[cfg(feature = "tokio01")]
+pub use run_local::run_local;
+
+#[cfg(feature = "tokio-core")]
+mod run_core;
+#[cfg(feature = "tokio-core")]
+pub use run_core::run_core;
 
 #[cfg(any(feature = "hyper011", feature = "hyper012"))]
 pub mod http;

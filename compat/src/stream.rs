@@ -1,6 +1,6 @@
 //! Stream adapters.
 
-use crate::bridge::{ToLegacy, ToModern, legacy_accessors, legacy_poll, modern_accessors};
+use crate::bridge::{Half, Old, ToLegacy, legacy_accessors, legacy_poll, modern_accessors};
 use futures_core::Stream;
 use futures01::Async;
 use std::pin::Pin;
@@ -13,7 +13,7 @@ pub trait IntoModernStream: futures01::Stream + Sized {
     ///
     /// For a value that is also a sink, `into_modern_sink` keeps both halves.
     fn into_modern(self) -> ModernStream<Self> {
-        ModernStream { inner: self, bridge: ToModern::default() }
+        ModernStream { inner: Old::new(self) }
     }
 }
 
@@ -21,21 +21,15 @@ impl<S: futures01::Stream> IntoModernStream for S {}
 
 /// A 0.1 stream as a std stream. Always `Unpin`.
 ///
-/// Like [`ModernFuture`](crate::ModernFuture), it has 0.1 task-locals of its own.
+/// Like [`ModernFuture`](crate::ModernFuture), it polls and drops what it wraps in a 0.1 task.
 #[derive(Clone, Debug)]
 #[must_use = "streams do nothing unless polled"]
 pub struct ModernStream<S> {
-    pub(crate) inner: S,
-    pub(crate) bridge: ToModern,
+    pub(crate) inner: Old<S>,
 }
 
 impl<S> ModernStream<S> {
     modern_accessors!(S);
-
-    /// Returns the wrapped stream.
-    pub fn into_inner(self) -> S {
-        self.inner
-    }
 }
 
 impl<S> Unpin for ModernStream<S> {}
@@ -45,8 +39,7 @@ impl<S: futures01::Stream> Stream for ModernStream<S> {
 
     #[inline]
     fn poll_next(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
-        let Self { inner, bridge } = self.get_mut();
-        bridge.poll(cx, || inner.poll()).map(Result::transpose)
+        self.get_mut().inner.poll(Half::Reading, cx.waker(), S::poll).map(Result::transpose)
     }
 }
 
@@ -64,8 +57,9 @@ impl<T, E, S: Stream<Item = Result<T, E>>> IntoLegacyStream for S {}
 
 /// A std stream as a 0.1 stream.
 ///
-/// Polled past its end it ends again, and the wrapped stream, which may panic
-/// there, is left alone.
+/// Polled past its end it ends again, and the wrapped stream, which may panic there, is left
+/// alone, unless it may have been refilled as a `FuturesUnordered` can be: it has been borrowed
+/// mutably since, or its `size_hint` promises an item.
 #[derive(Clone, Debug)]
 #[must_use = "streams do nothing unless polled"]
 pub struct LegacyStream<S> {
@@ -79,7 +73,11 @@ impl<S> LegacyStream<S> {
         Self { inner: Box::pin(stream), bridge: ToLegacy::default(), ended: false }
     }
 
-    legacy_accessors!(S);
+    pub(crate) fn note_refill(&mut self) {
+        self.ended = false;
+    }
+
+    legacy_accessors!(S, note_refill);
 }
 
 impl<T, E, S: Stream<Item = Result<T, E>>> futures01::Stream for LegacyStream<S> {
@@ -88,7 +86,7 @@ impl<T, E, S: Stream<Item = Result<T, E>>> futures01::Stream for LegacyStream<S>
 
     #[inline]
     fn poll(&mut self) -> futures01::Poll<Option<T>, E> {
-        if self.ended {
+        if self.ended && self.inner.size_hint().0 == 0 {
             return Ok(Async::Ready(None));
         }
         let poll = self.bridge.poll(|cx| self.inner.as_mut().poll_next(cx));

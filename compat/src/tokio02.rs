@@ -18,12 +18,14 @@
 //! });
 //! ```
 
-use std::cell::Cell;
+use crate::support::{thread_end, with_value};
+use std::cell::{Cell, LazyCell};
 use std::pin::pin;
 use std::sync::LazyLock;
 use std::task::{Context, Poll, Waker};
 use tokio_compat_02::FutureExt;
 use tokio02::runtime::Handle;
+use tokio02::task::LocalSet;
 
 /// Turns a tokio 0.2 reader or writer into a tokio 1 one, and the reverse.
 #[doc(no_inline)]
@@ -42,16 +44,28 @@ static SHARED: LazyLock<Handle> = LazyLock::new(|| {
 });
 
 pub(crate) fn within<R>(f: impl FnOnce() -> R) -> R {
-    struct Leave;
-    impl Drop for Leave {
-        fn drop(&mut self) {
-            ENTERED.set(false);
-        }
-    }
-
-    if ENTERED.replace(true) {
+    if ENTERED.get() {
         return f();
     }
-    let _leave = Leave;
-    if Handle::try_current().is_ok() { f() } else { SHARED.enter(f) }
+    with_value(&ENTERED, true, || if Handle::try_current().is_ok() { f() } else { SHARED.enter(f) })
+}
+
+/// Lets `future` finish on a thread that blocks for it, and may be one of tokio 0.2's.
+///
+/// That runtime may stand still meanwhile, so the shared one is used. Its budget is never
+/// renewed either, but a `LocalSet` has a new one for each poll.
+pub(crate) async fn for_blocked_thread<F: Future>(future: F) -> F::Output {
+    let mut future = pin!(future);
+    let mut is_first_poll = true;
+    let set = LazyCell::new(LocalSet::new);
+    std::future::poll_fn(|cx| {
+        if thread_end::has_begun() {
+            future.as_mut().poll(cx)
+        } else if std::mem::take(&mut is_first_poll) {
+            SHARED.enter(|| future.as_mut().poll(cx))
+        } else {
+            SHARED.enter(|| pin!(set.run_until(future.as_mut())).poll(cx))
+        }
+    })
+    .await
 }

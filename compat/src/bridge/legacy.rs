@@ -1,29 +1,78 @@
 //! Polls new code on behalf of a 0.1 task.
+//!
+//! Many futures are ready at once and never look at their waker. So a first poll borrows the
+//! thread's spare one, which belongs to no task yet. Only if the poll woke it or kept a clone
+//! is it tied to the task, and then the adapter keeps it.
 
-use super::budget::Budget;
+use super::lend_task;
+use crate::blocking::{self, Caller};
 use futures01::task::{self, Task};
+use std::cell::Cell;
 use std::fmt;
-use std::sync::Arc;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::atomic::Ordering::{Acquire, Relaxed, SeqCst};
+use std::sync::atomic::{AtomicBool, fence};
+use std::sync::{Arc, OnceLock};
 use std::task::{Context, Poll, Wake, Waker};
+
+thread_local! {
+    static SPARE: Cell<Option<Relay>> = const { Cell::new(None) };
+}
 
 /// Supplies a waker that notifies the current 0.1 task.
 #[derive(Default)]
 pub(crate) struct ToLegacy {
-    cached: Option<(Arc<TaskWaker>, Waker)>,
-    budget: Budget,
+    tied: Option<Relay>,
+    caller: Caller,
 }
 
+// A 0.1 `Task` is only ever notified, which is as safe after a panic as waking a `Waker`.
+impl UnwindSafe for ToLegacy {}
+impl RefUnwindSafe for ToLegacy {}
+
 impl ToLegacy {
+    /// Polls a future or a stream. The old code that runs next may block on a task that it scheduled.
     #[inline]
     pub(crate) fn poll<T>(&mut self, f: impl FnOnce(&mut Context<'_>) -> Poll<T>) -> Poll<T> {
-        let stale = |(task, _): &(Arc<TaskWaker>, Waker)| !task.0.will_notify_current();
+        let poll = self.poll_read(f);
+        blocking::share_scheduled();
+        poll
+    }
+
+    /// [`poll`](Self::poll) for a sink.
+    #[inline]
+    pub(crate) fn poll_send<T>(&mut self, f: impl FnOnce(&mut Context<'_>) -> Poll<T>) -> Poll<T> {
+        let poll = self.poll_write(f);
+        blocking::share_scheduled();
+        poll
+    }
+
+    #[inline]
+    pub(crate) fn poll_read<T>(&mut self, f: impl FnOnce(&mut Context<'_>) -> Poll<T>) -> Poll<T> {
+        self.with_waker(|caller, cx| caller.poll(cx, f))
+    }
+
+    #[inline]
+    pub(crate) fn poll_write<T>(&mut self, f: impl FnOnce(&mut Context<'_>) -> Poll<T>) -> Poll<T> {
+        self.with_waker(|caller, cx| caller.poll_write(cx, f))
+    }
+
+    #[inline]
+    fn with_waker<R>(&mut self, f: impl FnOnce(&mut Caller, &mut Context<'_>) -> R) -> R {
         // Outside a task the last waker stays, so that its registration is not displaced.
-        if task::is_in_task() && self.cached.as_ref().is_none_or(stale) {
-            let task = Arc::new(TaskWaker(task::current()));
-            self.cached = Some((Arc::clone(&task), task.into()));
+        let is_stale = task::is_in_task() && !self.tied.as_ref().is_some_and(Relay::is_current);
+        let spare = is_stale.then(Relay::spare);
+        let waker = spare.as_ref().or(self.tied.as_ref()).map_or(Waker::noop(), |it| &it.waker);
+        let result = lend_task(|| f(&mut self.caller, &mut Context::from_waker(waker)));
+        if let Some(relay) = spare {
+            if relay.was_used() {
+                relay.tie();
+                self.tied = Some(relay);
+            } else {
+                let _ = SPARE.try_with(|spare| spare.set(Some(relay)));
+            }
         }
-        let waker = self.cached.as_ref().map_or(Waker::noop(), |(_, waker)| waker);
-        self.budget.poll(&mut Context::from_waker(waker), f)
+        result
     }
 }
 
@@ -40,14 +89,62 @@ impl fmt::Debug for ToLegacy {
     }
 }
 
-struct TaskWaker(Task);
+struct Relay {
+    target: Arc<Target>,
+    waker: Waker,
+}
 
-impl Wake for TaskWaker {
+impl Relay {
+    #[inline]
+    fn spare() -> Self {
+        SPARE.try_with(Cell::take).ok().flatten().unwrap_or_else(|| {
+            let target = Arc::<Target>::default();
+            Self { waker: Arc::clone(&target).into(), target }
+        })
+    }
+
+    #[inline]
+    fn is_current(&self) -> bool {
+        self.target.task.get().is_some_and(Task::will_notify_current)
+    }
+
+    #[inline]
+    fn was_used(&self) -> bool {
+        let is_cloned = Arc::strong_count(&self.target) > 2;
+        // Another thread may have woken a clone and dropped it.
+        fence(Acquire);
+        is_cloned || self.target.woken_early.load(Relaxed)
+    }
+
+    /// Each side writes and then reads what the other writes, so at least one of them notifies.
+    fn tie(&self) {
+        let task = self.target.task.get_or_init(task::current);
+        fence(SeqCst);
+        if self.target.woken_early.load(Relaxed) {
+            task.notify();
+        }
+    }
+}
+
+#[derive(Default)]
+struct Target {
+    task: OnceLock<Task>,
+    woken_early: AtomicBool,
+}
+
+impl Wake for Target {
     fn wake(self: Arc<Self>) {
-        self.0.notify();
+        self.wake_by_ref();
     }
 
     fn wake_by_ref(self: &Arc<Self>) {
-        self.0.notify();
+        let task = self.task.get().or_else(|| {
+            self.woken_early.store(true, Relaxed);
+            fence(SeqCst);
+            self.task.get()
+        });
+        if let Some(task) = task {
+            blocking::relaying(|| task.notify());
+        }
     }
 }

@@ -1,61 +1,121 @@
 //! Polls old code on behalf of a std task.
 
-use futures01::executor::{self, Notify, NotifyHandle, Spawn};
+use super::Locals;
+use crate::blocking;
+use crate::support::lock;
+use futures01::executor::{Notify, NotifyHandle};
 use std::cell::Cell;
 use std::fmt;
-use std::sync::Arc;
-use std::task::{Context, Poll, Waker};
-use sync_wrapper::SyncWrapper;
+use std::sync::atomic::{Ordering::SeqCst, fence};
+use std::sync::{Arc, Mutex, OnceLock};
+use std::task::{Poll, Waker};
 
-/// A 0.1 task whose notifications go to the waker of the latest poll.
+/// The two halves of a duplex value may be polled by different tasks.
+#[derive(Clone, Copy)]
+pub(crate) enum Half {
+    Reading,
+    Writing,
+}
+
+/// Runs old code in a 0.1 task whose notifications go to the waker of the latest poll.
+#[derive(Default)]
 pub(crate) struct ToModern {
-    // Only the task-local map of `Spawn` is `!Sync`, and it is used through `&mut`.
-    task: SyncWrapper<Spawn<()>>,
-    notifier: Option<Arc<Notifier>>,
-    // A duplex value may be read by one task and written by another.
-    spare: Option<Arc<Notifier>>,
+    locals: Locals,
+    notifiers: [Option<Arc<Notifier>>; 2],
 }
 
 impl ToModern {
-    /// Runs `f` in the 0.1 task. Nothing is allocated unless `f` asks for
-    /// `task::current()` under a waker that is new to this bridge.
+    /// Runs `f` in the 0.1 task. Nothing is allocated until `f` first asks for `task::current()`.
     #[inline]
-    pub(crate) fn enter<R>(&mut self, waker: &Waker, f: impl FnOnce() -> R) -> R {
-        let lazy = LazyNotifier {
-            waker,
-            notifier: Cell::from_mut(&mut self.notifier),
-            spare: Cell::from_mut(&mut self.spare),
-        };
-        self.task.get_mut().poll_fn_notify(&lazy, 0, |()| f())
+    pub(crate) fn enter<R>(&mut self, half: Half, waker: &Waker, f: impl FnOnce() -> R) -> R {
+        let notifier = &mut self.notifiers[half as usize];
+        if let Some(notifier) = notifier {
+            notifier.follow(waker);
+        }
+        self.locals.enter(&LazyNotifier { waker, notifier: Cell::from_mut(notifier) }, f)
     }
 
+    #[cfg(any(feature = "hyper011", feature = "hyper012"))]
     #[inline]
     pub(crate) fn poll<T, E>(
         &mut self,
-        cx: &Context<'_>,
+        cx: &std::task::Context<'_>,
         f: impl FnOnce() -> futures01::Poll<T, E>,
     ) -> Poll<Result<T, E>> {
-        super::modern_poll(self.enter(cx.waker(), f))
+        super::modern_poll(self.enter(Half::Reading, cx.waker(), f))
     }
 }
 
-impl Default for ToModern {
+/// An old value that is used, and dropped, in a 0.1 task.
+pub(crate) struct Old<T> {
+    value: Option<T>,
+    bridge: ToModern,
+}
+
+impl<T> Old<T> {
     #[inline]
-    fn default() -> Self {
-        Self { task: SyncWrapper::new(executor::spawn(())), notifier: None, spare: None }
+    pub(crate) fn new(value: T) -> Self {
+        Self { value: Some(value), bridge: ToModern::default() }
+    }
+
+    pub(crate) fn get_ref(&self) -> &T {
+        self.value.as_ref().expect("present until the drop")
+    }
+
+    pub(crate) fn get_mut(&mut self) -> &mut T {
+        self.value.as_mut().expect("present until the drop")
+    }
+
+    pub(crate) fn into_inner(mut self) -> T {
+        self.value.take().expect("present until the drop")
+    }
+
+    #[inline]
+    pub(crate) fn enter<'a, R>(
+        &'a mut self,
+        half: Half,
+        waker: &Waker,
+        f: impl FnOnce(&'a mut T) -> R,
+    ) -> R {
+        let value = self.value.as_mut().expect("present until the drop");
+        self.bridge.enter(half, waker, || f(value))
+    }
+
+    /// [`enter`](Self::enter) for a future, stream or sink. Its closures may block on a task
+    /// that the new code around it has just scheduled.
+    #[inline]
+    pub(crate) fn poll<U, E>(
+        &mut self,
+        half: Half,
+        waker: &Waker,
+        f: impl FnOnce(&mut T) -> futures01::Poll<U, E>,
+    ) -> Poll<Result<U, E>> {
+        super::modern_poll(self.enter(half, waker, |value| {
+            blocking::share_scheduled();
+            f(value)
+        }))
     }
 }
 
-/// A clone is a new task, with nothing registered.
-impl Clone for ToModern {
+impl<T> Drop for Old<T> {
+    #[inline]
+    fn drop(&mut self) {
+        if std::mem::needs_drop::<T>() && self.value.is_some() {
+            self.bridge.locals.enter_to_drop(|| self.value = None);
+        }
+    }
+}
+
+/// A clone has nothing registered, and task-locals of its own.
+impl<T: Clone> Clone for Old<T> {
     fn clone(&self) -> Self {
-        Self::default()
+        Self::new(self.get_ref().clone())
     }
 }
 
-impl fmt::Debug for ToModern {
+impl<T: fmt::Debug> fmt::Debug for Old<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("..")
+        self.get_ref().fmt(f)
     }
 }
 
@@ -63,33 +123,65 @@ impl fmt::Debug for ToModern {
 struct LazyNotifier<'a> {
     waker: &'a Waker,
     notifier: &'a Cell<Option<Arc<Notifier>>>,
-    spare: &'a Cell<Option<Arc<Notifier>>>,
 }
 
 impl From<LazyNotifier<'_>> for NotifyHandle {
     #[inline]
     fn from(lazy: LazyNotifier<'_>) -> Self {
-        let fits = |notifier: &Arc<Notifier>| notifier.0.will_wake(lazy.waker);
-        // A notifier is never retargeted: old code may still hold it for an earlier task.
-        let notifier = match lazy.notifier.take() {
-            Some(notifier) if fits(&notifier) => notifier,
-            other => lazy
-                .spare
-                .replace(other)
-                .filter(fits)
-                .unwrap_or_else(|| Arc::new(Notifier(lazy.waker.clone()))),
-        };
+        let notifier = lazy.notifier.take().unwrap_or_else(|| Notifier::new(lazy.waker));
         lazy.notifier.set(Some(Arc::clone(&notifier)));
         notifier.into()
     }
 }
 
-struct Notifier(Waker);
+/// Notifies a waker, for the rare code that asks for its 0.1 task with no adapter round it.
+#[cfg(any(feature = "tokio01", feature = "tokio02"))]
+#[derive(Clone, Copy)]
+pub(crate) struct WakerNotifier<'a>(pub(crate) &'a Waker);
+
+#[cfg(any(feature = "tokio01", feature = "tokio02"))]
+impl From<WakerNotifier<'_>> for NotifyHandle {
+    fn from(WakerNotifier(waker): WakerNotifier<'_>) -> Self {
+        Notifier::new(waker).into()
+    }
+}
+
+/// Old code may keep one handle for as long as its task has the same id, so the notifier
+/// follows an adapter that moves to another waker.
+///
+/// `notify` must write nothing in this struct, which is why the lock is boxed: futures 0.1
+/// calls it through a reference that optimised builds take to be read-only.
+struct Notifier {
+    first: Waker,
+    latest: OnceLock<Box<Mutex<Waker>>>,
+}
+
+impl Notifier {
+    fn new(waker: &Waker) -> Arc<Self> {
+        Arc::new(Self { first: waker.clone(), latest: OnceLock::new() })
+    }
+
+    #[inline]
+    fn follow(&self, waker: &Waker) {
+        if self.latest.get().is_some() || !self.first.will_wake(waker) {
+            self.move_to(waker);
+        }
+    }
+
+    fn move_to(&self, waker: &Waker) {
+        let latest = self.latest.get_or_init(|| Box::new(Mutex::new(waker.clone())));
+        // Dropping a waker can run any code, so that waits until the lock is released.
+        let _replaced = std::mem::replace(&mut *lock(latest), waker.clone());
+        // A notification that still goes to the first waker is seen by the poll that follows.
+        fence(SeqCst);
+    }
+}
 
 impl Notify for Notifier {
     fn notify(&self, _id: usize) {
-        self.0.wake_by_ref();
-        #[cfg(feature = "tokio01")]
-        crate::tokio01::lifo::after_wake(&self.0);
+        let latest = self.latest.get().map(|latest| lock(latest).clone());
+        let waker = latest.as_ref().unwrap_or(&self.first);
+        waker.wake_by_ref();
+        blocking::share_after_wake(waker);
     }
 }

@@ -2,7 +2,7 @@
 
 use super::BoxError;
 use crate::bridge::ToModern;
-use crate::runtime::Scoped;
+use crate::scope::Scoped;
 use bytes::Bytes;
 use http::{Response, StatusCode};
 use http_body::{Frame, SizeHint};

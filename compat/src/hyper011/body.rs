@@ -86,13 +86,14 @@ pub(super) fn legacy_body(mut inbound: Box<Inbound>) -> hyper011::Body {
     }
     let mut bridge = crate::bridge::ToLegacy::default();
     let chunks = futures01::stream::poll_fn(move || {
-        let poll =
-            bridge.poll(|cx| inbound.poll_data(cx)).map_ok(|data| Chunk::from(data.into_legacy()));
+        let poll = bridge
+            .poll_read(|cx| inbound.poll_data(cx))
+            .map_ok(|data| Chunk::from(data.into_legacy()));
         crate::bridge::legacy_poll(poll.map(Option::transpose))
             .map_err(|error| io::Error::other(error).into())
     });
     let (pump, body) = Pump::new(chunks);
-    crate::runtime::current_host().handle.spawn(crate::scope(pump.into_modern()));
+    crate::blocking::fallback::current_or_fallback().spawn(crate::scope(pump.into_modern()));
     body
 }
 

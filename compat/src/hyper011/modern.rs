@@ -3,12 +3,12 @@
 use super::ModernBody;
 use super::convert::{legacy_request, modern_response};
 use super::peer::with_peer;
-use crate::bridge::ToModern;
+use crate::bridge::{Half, ToModern};
 use crate::http::inbound::{Inbound, expects_continue};
 use crate::http::outbound::{Outbound, bad_request};
 use crate::http::respond::opaque_debug;
 use crate::http::{BoxError, Connection, ServiceError};
-use crate::runtime::Scoped;
+use crate::scope::Scoped;
 use bytes::Bytes;
 use futures01::{Future as _, Stream};
 use http::{Request, Response};
@@ -116,7 +116,7 @@ where
                     let peer =
                         service.peer.or_else(|| head.extensions.get().map(Connection::remote_addr));
                     let call = || with_peer(peer, || service.service.get().call(request));
-                    let future = future.insert(bridge.enter(cx.waker(), call));
+                    let future = future.insert(bridge.enter(Half::Reading, cx.waker(), call));
                     if must_yield {
                         cx.waker().wake_by_ref();
                         return Poll::Pending;

@@ -7,7 +7,7 @@ use crate::http::outbound::Outbound;
 use crate::http::{BoxError, respond::opaque_debug};
 use crate::io::bytes::share;
 use crate::prelude::{IntoLegacyBytes, IntoLegacyStream};
-use crate::runtime::Scoped;
+use crate::scope::Scoped;
 use bytes::{Buf as _, Bytes};
 use bytes04::Buf;
 use futures_core::Stream;
@@ -181,7 +181,8 @@ impl<B: Body<Error: Into<BoxError>>> futures01::Stream for LegacyBody<B> {
 
     fn poll(&mut self) -> futures01::Poll<Option<Self::Item>, BoxError> {
         while !self.data_ended {
-            let poll = self.body.with(|body| self.bridge.poll(|cx| body.as_mut().poll_frame(cx)));
+            let poll =
+                self.body.with(|body| self.bridge.poll_read(|cx| body.as_mut().poll_frame(cx)));
             match try_ready!(legacy_poll(poll.map(Option::transpose).map_err(Into::into)))
                 .map(Frame::into_data)
             {

@@ -6,7 +6,7 @@
 
 use crate::http::inbound::Inbound;
 use crate::prelude::{IntoLegacyFuture, IntoLegacyIo, IntoModernFuture};
-use crate::tokio01::lock;
+use crate::support::lock;
 use bytes::{Buf, Bytes};
 use hyper::upgrade::{OnUpgrade, Upgraded};
 use hyper_util::rt::TokioIo;
@@ -46,8 +46,7 @@ pub(super) fn body(body: Option<Box<Inbound>>, mut upgrade: Option<OnUpgrade>) -
         .with_upgrades();
     let mut feeder = Feeder { connection: Some(connection.into_modern()), cut_off };
     if feeder.poll(&mut Context::from_waker(Waker::noop())).is_pending() {
-        crate::runtime::current_host()
-            .handle
+        crate::blocking::fallback::current_or_fallback()
             .spawn(crate::scope(std::future::poll_fn(move |cx| feeder.poll(cx))));
     }
     donated.try_recv().unwrap_or_else(|_| {
@@ -79,7 +78,7 @@ impl<C: Future + Unpin + Send + 'static> Drop for Feeder<C> {
             && let Some(connection) = self.connection.take()
         {
             let _ = std::thread::Builder::new()
-                .spawn(move || drop(crate::wait::park_on(connection, None)));
+                .spawn(move || drop(crate::blocking::park_on(connection)));
         }
     }
 }

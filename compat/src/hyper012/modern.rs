@@ -2,13 +2,13 @@
 
 use super::body::{ModernBody, take_or_convert};
 use super::convert::{legacy_request, modern_response};
-use crate::bridge::ToModern;
+use crate::bridge::{Half, ToModern};
 use crate::http::inbound::{Inbound, expects_continue};
 use crate::http::outbound::{Outbound, bad_request};
 use crate::http::respond::opaque_debug;
 use crate::http::{BoxError, ServiceError};
-use crate::runtime::Scoped;
-use crate::tokio01::lock;
+use crate::scope::Scoped;
+use crate::support::lock;
 use bytes::Bytes;
 use futures01::Future as _;
 use http::header::CONTENT_LENGTH;
@@ -168,10 +168,9 @@ impl<S: OldService<ReqBody = hyper012::Body>> Future for ModernResponse<S> {
                         let mut gate = lock(gate);
                         ready!(gate.poll_ready(cx)).map_err(ServiceError::service)?;
                         let request = request.take().expect("polled after a panic");
-                        *stage =
-                            Stage::Called(gate.service.with(|service| {
-                                bridge.enter(cx.waker(), || service.call(request))
-                            }));
+                        *stage = Stage::Called(gate.service.with(|service| {
+                            bridge.enter(Half::Reading, cx.waker(), || service.call(request))
+                        }));
                     }
                     Stage::Called(future) => {
                         let response = ready!(bridge.poll(cx, || future.poll()))

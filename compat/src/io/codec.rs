@@ -30,7 +30,15 @@ pub struct ModernCodec<C> {
 }
 
 impl<C> ModernCodec<C> {
-    crate::bridge::modern_accessors!(C);
+    /// Borrows the wrapped value.
+    pub fn get_ref(&self) -> &C {
+        &self.inner
+    }
+
+    /// Borrows the wrapped value mutably.
+    pub fn get_mut(&mut self) -> &mut C {
+        &mut self.inner
+    }
 
     /// Returns the old codec and the bytes that it has not decoded yet.
     pub fn into_inner(self) -> (C, BytesMut) {

@@ -21,7 +21,7 @@ pub trait IntoLegacyIo: Sized {
 impl<T> IntoLegacyIo for T {}
 
 /// A tokio 1 reader or writer as a tokio-io one. It may be called from outside
-/// any 0.1 task, as a dropped `BufWriter` does.
+/// any 0.1 task, as a dropped `BufWriter` does. tokio's budget never makes it refuse a write.
 ///
 /// `shutdown` is the new one: **on a tokio 1 socket it sends a FIN**, which a
 /// tokio 0.1 socket did not.
@@ -55,7 +55,7 @@ fn would_block<T>(poll: Poll<io::Result<T>>) -> io::Result<T> {
 impl<T: AsyncRead> Read for LegacyIo<T> {
     fn read(&mut self, buf: &mut [u8]) -> io::Result<usize> {
         let mut buf = ReadBuf::new(buf);
-        would_block(self.reads.poll(|cx| self.inner.as_mut().poll_read(cx, &mut buf)))?;
+        would_block(self.reads.poll_read(|cx| self.inner.as_mut().poll_read(cx, &mut buf)))?;
         Ok(buf.filled().len())
     }
 }
@@ -65,7 +65,7 @@ impl<T: AsyncRead> tokio_io::AsyncRead for LegacyIo<T> {}
 impl<T: AsyncBufRead> BufRead for LegacyIo<T> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         let inner = self.inner.as_mut();
-        would_block(self.reads.poll(|cx| inner.poll_fill_buf(cx)))
+        would_block(self.reads.poll_read(|cx| inner.poll_fill_buf(cx)))
     }
 
     fn consume(&mut self, amount: usize) {
@@ -75,21 +75,23 @@ impl<T: AsyncBufRead> BufRead for LegacyIo<T> {
 
 impl<T: AsyncWrite> Write for LegacyIo<T> {
     fn write(&mut self, buf: &[u8]) -> io::Result<usize> {
-        would_block(self.writes.poll(|cx| self.inner.as_mut().poll_write(cx, buf)))
+        would_block(self.writes.poll_write(|cx| self.inner.as_mut().poll_write(cx, buf)))
     }
 
     fn write_vectored(&mut self, slices: &[IoSlice<'_>]) -> io::Result<usize> {
-        would_block(self.writes.poll(|cx| self.inner.as_mut().poll_write_vectored(cx, slices)))
+        would_block(
+            self.writes.poll_write(|cx| self.inner.as_mut().poll_write_vectored(cx, slices)),
+        )
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        would_block(self.writes.poll(|cx| self.inner.as_mut().poll_flush(cx)))
+        would_block(self.writes.poll_write(|cx| self.inner.as_mut().poll_flush(cx)))
     }
 }
 
 impl<T: AsyncWrite> tokio_io::AsyncWrite for LegacyIo<T> {
     fn shutdown(&mut self) -> futures01::Poll<(), io::Error> {
-        legacy_poll(real_error(self.writes.poll(|cx| self.inner.as_mut().poll_shutdown(cx))))
+        legacy_poll(real_error(self.writes.poll_write(|cx| self.inner.as_mut().poll_shutdown(cx))))
     }
 
     fn write_buf<B: bytes04::Buf>(&mut self, buf: &mut B) -> futures01::Poll<usize, io::Error> {
@@ -100,8 +102,9 @@ impl<T: AsyncWrite> tokio_io::AsyncWrite for LegacyIo<T> {
         let mut gathered = [placeholder; MOST_SLICES];
         let count = buf.bytes_vec(&mut gathered);
         let slices = gathered.map(|slice| IoSlice::new(slice));
-        let poll =
-            self.writes.poll(|cx| self.inner.as_mut().poll_write_vectored(cx, &slices[..count]));
+        let poll = self
+            .writes
+            .poll_write(|cx| self.inner.as_mut().poll_write_vectored(cx, &slices[..count]));
         legacy_poll(real_error(poll).map_ok(|written| {
             buf.advance(written);
             written

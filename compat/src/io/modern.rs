@@ -1,4 +1,4 @@
-use crate::bridge::{ToModern, modern_accessors};
+use crate::bridge::{Half, Old, modern_accessors, modern_poll};
 use iovec::IoVec;
 use std::io::{self, BufRead, IoSlice};
 use std::pin::Pin;
@@ -13,7 +13,7 @@ pub trait IntoModernIo: Sized {
     /// Gives this whichever of tokio 1's `AsyncRead`, `AsyncBufRead` and
     /// `AsyncWrite` it had in the old form.
     fn into_modern_io(self) -> ModernIo<Self> {
-        ModernIo { inner: self, bridge: ToModern::default() }
+        ModernIo { inner: Old::new(self) }
     }
 }
 
@@ -25,16 +25,19 @@ impl<T> IntoModernIo for T {}
 /// FIN**. For that, call `get_ref().shutdown(Shutdown::Write)`.
 #[derive(Clone, Debug)]
 pub struct ModernIo<T> {
-    inner: T,
-    bridge: ToModern,
+    inner: Old<T>,
 }
 
 impl<T> ModernIo<T> {
     modern_accessors!(T);
 
-    /// Returns the wrapped value. The adapter holds no data of its own.
-    pub fn into_inner(self) -> T {
-        self.inner
+    fn poll<U>(
+        self: Pin<&mut Self>,
+        half: Half,
+        cx: &Context<'_>,
+        f: impl FnOnce(&mut T) -> futures01::Poll<U, io::Error>,
+    ) -> Poll<io::Result<U>> {
+        modern_poll(Pin::into_inner(self).inner.enter(half, cx.waker(), f))
     }
 }
 
@@ -46,10 +49,9 @@ impl<T: tokio_io::AsyncRead> AsyncRead for ModernIo<T> {
         cx: &mut Context<'_>,
         buf: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
-        let Self { inner, bridge } = Pin::into_inner(self);
         let zeroed = buf.initialized().len() - buf.filled().len();
         let room = buf.initialize_unfilled_to(buf.remaining().min(zeroed.max(MOST_TO_ZERO)));
-        let read = ready!(bridge.poll(cx, || inner.poll_read(room)))?;
+        let read = ready!(self.poll(Half::Reading, cx, |io| io.poll_read(room)))?;
         buf.advance(read);
         Poll::Ready(Ok(()))
     }
@@ -57,15 +59,14 @@ impl<T: tokio_io::AsyncRead> AsyncRead for ModernIo<T> {
 
 impl<T: tokio_io::AsyncRead + BufRead> AsyncBufRead for ModernIo<T> {
     fn poll_fill_buf(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<&[u8]>> {
-        let Self { inner, bridge } = Pin::into_inner(self);
-        match bridge.enter(cx.waker(), || inner.fill_buf()) {
+        match Pin::into_inner(self).inner.enter(Half::Reading, cx.waker(), T::fill_buf) {
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => Poll::Pending,
             result => Poll::Ready(result),
         }
     }
 
     fn consume(mut self: Pin<&mut Self>, amount: usize) {
-        self.inner.consume(amount);
+        self.inner.get_mut().consume(amount);
     }
 }
 
@@ -75,8 +76,7 @@ impl<T: tokio_io::AsyncWrite> AsyncWrite for ModernIo<T> {
         cx: &mut Context<'_>,
         buf: &[u8],
     ) -> Poll<io::Result<usize>> {
-        let Self { inner, bridge } = Pin::into_inner(self);
-        bridge.poll(cx, || inner.poll_write(buf))
+        self.poll(Half::Writing, cx, |io| io.poll_write(buf))
     }
 
     fn poll_write_vectored(
@@ -84,8 +84,7 @@ impl<T: tokio_io::AsyncWrite> AsyncWrite for ModernIo<T> {
         cx: &mut Context<'_>,
         slices: &[IoSlice<'_>],
     ) -> Poll<io::Result<usize>> {
-        let Self { inner, bridge } = Pin::into_inner(self);
-        bridge.poll(cx, || inner.write_buf(&mut Slices { slices, skipped: 0 }))
+        self.poll(Half::Writing, cx, |io| io.write_buf(&mut Slices { slices, skipped: 0 }))
     }
 
     // tokio-io cannot be asked. Its sockets gather, and the rest write the first slice.
@@ -94,13 +93,11 @@ impl<T: tokio_io::AsyncWrite> AsyncWrite for ModernIo<T> {
     }
 
     fn poll_flush(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        let Self { inner, bridge } = Pin::into_inner(self);
-        bridge.poll(cx, || inner.poll_flush())
+        self.poll(Half::Writing, cx, T::poll_flush)
     }
 
     fn poll_shutdown(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        let Self { inner, bridge } = Pin::into_inner(self);
-        match bridge.poll(cx, || inner.shutdown()) {
+        match self.poll(Half::Writing, cx, T::shutdown) {
             // Old writers that flush with `?` in `shutdown` say "not ready" this way.
             Poll::Ready(Err(error)) if error.kind() == io::ErrorKind::WouldBlock => Poll::Pending,
             poll => poll,

@@ -7,6 +7,7 @@ use futures01::{AsyncSink, StartSend};
 use std::fmt;
 use std::marker::PhantomData;
 use std::pin::Pin;
+use std::task::{Poll, ready};
 
 /// Adds `into_legacy_sink` to std sinks.
 pub trait IntoLegacySink<Item>: Sink<Item> + Sized {
@@ -19,7 +20,7 @@ pub trait IntoLegacySink<Item>: Sink<Item> + Sized {
 impl<Item, S: Sink<Item>> IntoLegacySink<Item> for S {}
 
 /// A std sink as a 0.1 sink. It never holds an item, and may be called from
-/// outside any 0.1 task.
+/// outside any 0.1 task. tokio's budget never makes it refuse an item.
 ///
 /// `close` is the new sink's: it disconnects a futures 0.3 `mpsc::Sender`,
 /// where it did nothing to a 0.1 one.
@@ -81,24 +82,27 @@ impl<S: Sink<Item>, Item> futures01::Sink for LegacySink<S, Item> {
     type SinkError = S::Error;
 
     fn start_send(&mut self, item: Item) -> StartSend<Item, S::Error> {
-        let mut sink = self.stream.inner.as_mut();
-        if self.bridge.poll(|cx| sink.as_mut().poll_ready(cx))?.is_pending() {
-            return Ok(AsyncSink::NotReady(item));
-        }
-        self.phase.note_item();
-        sink.start_send(item).map(|()| AsyncSink::Ready)
+        let (mut sink, mut item) = (self.stream.inner.as_mut(), Some(item));
+        let sent = self.bridge.poll_send(|cx| {
+            ready!(sink.as_mut().poll_ready(cx))?;
+            self.phase.note_item();
+            Poll::Ready(item.take().map_or(Ok(()), |item| sink.start_send(item)))
+        });
+        self.stream.note_refill();
+        legacy_poll(sent)?;
+        Ok(item.map_or(AsyncSink::Ready, AsyncSink::NotReady))
     }
 
     fn poll_complete(&mut self) -> futures01::Poll<(), S::Error> {
         if self.phase != Phase::Open {
             return self.close();
         }
-        legacy_poll(self.bridge.poll(|cx| self.stream.inner.as_mut().poll_flush(cx)))
+        legacy_poll(self.bridge.poll_send(|cx| self.stream.inner.as_mut().poll_flush(cx)))
     }
 
     fn close(&mut self) -> futures01::Poll<(), S::Error> {
         let sink = self.stream.inner.as_mut();
-        legacy_poll(self.phase.close(|| self.bridge.poll(|cx| sink.poll_close(cx))))
+        legacy_poll(self.phase.close(|| self.bridge.poll_send(|cx| sink.poll_close(cx))))
     }
 }
 

@@ -1,9 +1,9 @@
 use super::Phase;
 use crate::ModernStream;
-use crate::bridge::ToModern;
+use crate::bridge::{Half, Old};
 use futures_core::Stream;
 use futures_sink::Sink;
-use futures01::AsyncSink;
+use futures01::{Async, AsyncSink};
 use std::pin::Pin;
 use std::task::{Context, Poll, Waker, ready};
 
@@ -35,7 +35,7 @@ pub struct ModernSink<S: futures01::Sink> {
 
 impl<S: futures01::Sink> ModernSink<S> {
     fn new(inner: S) -> Self {
-        let stream = ModernStream { inner, bridge: ToModern::default() };
+        let stream = ModernStream { inner: Old::new(inner) };
         Self { stream, refused: None, sender: Waker::noop().clone(), phase: Phase::Open }
     }
 
@@ -51,13 +51,14 @@ impl<S: futures01::Sink> ModernSink<S> {
 
     /// Returns the wrapped sink, and the item that it has refused so far, if any.
     pub fn into_inner(self) -> (S, Option<S::SinkItem>) {
-        (self.stream.inner, self.refused)
+        (self.stream.into_inner(), self.refused)
     }
 
     fn offer(&mut self, item: S::SinkItem) -> Result<(), S::SinkError> {
-        let ModernStream { inner, bridge } = &mut self.stream;
         self.phase.note_item();
-        if let AsyncSink::NotReady(item) = bridge.enter(&self.sender, || inner.start_send(item))? {
+        let offer = |sink: &mut S| sink.start_send(item).map(Async::Ready);
+        let offered = self.stream.inner.poll(Half::Writing, &self.sender, offer)?;
+        if let Poll::Ready(AsyncSink::NotReady(item)) = offered {
             self.refused = Some(item);
         }
         Ok(())
@@ -99,15 +100,13 @@ impl<S: futures01::Sink> Sink<S::SinkItem> for ModernSink<S> {
         }
         let this = Pin::into_inner(self);
         ready!(this.poll_refused(cx))?;
-        let ModernStream { inner, bridge } = &mut this.stream;
-        bridge.poll(cx, || inner.poll_complete())
+        this.stream.inner.poll(Half::Writing, cx.waker(), S::poll_complete)
     }
 
     fn poll_close(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<(), Self::Error>> {
         let this = Pin::into_inner(self);
         ready!(this.poll_refused(cx))?;
-        let ModernStream { inner, bridge } = &mut this.stream;
-        this.phase.close(|| bridge.poll(cx, || inner.close()))
+        this.phase.close(|| this.stream.inner.poll(Half::Writing, cx.waker(), S::close))
     }
 }
 

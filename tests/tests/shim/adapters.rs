@@ -1,8 +1,7 @@
 use futures::{FutureExt, StreamExt};
-use futures_migrate_compat::{self as compat, prelude::*};
+use futures_migrate_compat::prelude::*;
 use futures_migrate_tests::{deadline, in_task, multi_thread, on_both};
 use futures01::{Async, Future as Future01, Stream as Stream01, future as f01};
-use std::cell::Cell;
 use std::fmt::Debug;
 use std::marker::PhantomPinned;
 
@@ -134,15 +133,5 @@ fn a_poll_from_outside_any_task_keeps_the_real_registration() {
         });
         assert_eq!(waiting.into_modern().await, Ok(7));
         assert_eq!(polls, 2);
-    });
-}
-
-#[test]
-fn old_task_locals_belong_to_one_adapter() {
-    futures01::task_local!(static MARK: Cell<u8> = Cell::new(0));
-    let bump = || f01::lazy(|| Ok::<_, ()>(MARK.with(|mark| mark.replace(mark.get() + 1))));
-    compat::wait(async {
-        assert_eq!(bump().join(bump()).into_modern().await, Ok((0, 1)));
-        assert_eq!(bump().into_modern().await, Ok(0));
     });
 }

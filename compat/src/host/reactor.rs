@@ -6,11 +6,14 @@
 //! that is blocked in the poll. So a standby thread takes over whenever the
 //! task has not turned for a moment. It also covers a runtime that is stalled,
 //! has no I/O driver, or runs where there is no `AsyncFd`.
+//!
+//! A paused clock jumps as soon as the runtime is idle, which it would be while an event
+//! is on its way from the standby. So there the standby never blocks in the reactor.
 
-use super::lock;
+use crate::support::{lock, unpark_and_join};
 use std::io;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use std::sync::{Arc, Mutex, Weak};
+use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 use tokio::runtime::Handle;
@@ -19,73 +22,108 @@ use tokio_reactor::Reactor;
 
 /// The standby takes over after one to two of these without a turn.
 const PATIENCE: Duration = Duration::from_millis(2);
+/// Under a paused clock, the standby asks the task for a turn this often.
+const PATIENCE_WHEN_PAUSED: Duration = Duration::from_millis(20);
 
 pub(super) struct Driver {
     pub(super) handle: tokio_reactor::Handle,
-    shared: Weak<Shared>,
-    standby: Mutex<Option<JoinHandle<()>>>,
+    shared: Arc<Shared>,
+    standby: Option<JoinHandle<()>>,
 }
 
 /// Dropping this drops the reactor, which fails every socket that waits on it.
 struct Shared {
     reactor: Mutex<Reactor>,
+    /// The runtime, until the task has been started on it.
+    unwatched: Mutex<Option<Handle>>,
+    /// Whether that runtime is sure to have an I/O driver.
+    has_io: bool,
     /// The task has turned, or tried to, since the standby last looked.
     task_active: AtomicBool,
     handed_back: tokio::sync::Notify,
+    paused: AtomicBool,
     stopping: AtomicBool,
 }
 
 impl Driver {
-    pub(super) fn start(runtime: &Handle) -> io::Result<Self> {
+    pub(super) fn start(runtime: &Handle, has_io: bool) -> io::Result<Self> {
         let reactor = Reactor::new()?;
         let handle = reactor.handle();
         let shared = Arc::new(Shared {
             reactor: Mutex::new(reactor),
+            unwatched: Mutex::new(Some(runtime.clone())),
+            has_io,
             task_active: AtomicBool::new(false),
             handed_back: tokio::sync::Notify::new(),
+            paused: AtomicBool::new(false),
             stopping: AtomicBool::new(false),
         });
-        let weak = Arc::downgrade(&shared);
-        let runtime = runtime.clone();
-        let standby = thread::Builder::new()
-            .name("compat-reactor".into())
-            .spawn(move || stand_by(&shared, runtime))?;
-        Ok(Self { handle, shared: weak, standby: Mutex::new(Some(standby)) })
+        let for_thread = Arc::clone(&shared);
+        let builder = thread::Builder::new().name("compat-reactor".into());
+        Ok(Self { handle, shared, standby: Some(builder.spawn(move || stand_by(&for_thread))?) })
     }
 
-    pub(super) fn stop(&self) {
-        if let Some(shared) = self.shared.upgrade() {
-            shared.stopping.store(true, SeqCst);
+    /// Called on the runtime's thread. Under a paused clock, delivers the events that are due.
+    pub(super) fn set_paused(&self, paused: bool) {
+        if self.shared.paused.swap(paused, SeqCst) != paused {
+            self.handle.unpark();
         }
-        self.handle.unpark();
-        if let Some(standby) = lock(&self.standby).take() {
-            standby.thread().unpark();
-            let _ = standby.join();
+        if paused {
+            let mut reactor = lock(&self.shared.reactor);
+            if !reactor.is_idle() {
+                start_task(&self.shared, &reactor);
+                let _ = reactor.turn(Some(Duration::ZERO));
+            }
         }
     }
 }
 
-fn stand_by(shared: &Arc<Shared>, runtime: Handle) {
-    // The task starts at the first event, so a runtime without I/O can host old timers.
-    let mut unwatched = Some(runtime);
-    loop {
+impl Drop for Driver {
+    fn drop(&mut self) {
+        self.shared.stopping.store(true, SeqCst);
+        self.handle.unpark();
+        self.standby.take().into_iter().for_each(unpark_and_join);
+    }
+}
+
+/// Starts the task once there are sockets, so that old timers need no I/O driver.
+fn start_task(shared: &Arc<Shared>, reactor: &Reactor) {
+    if let Some(runtime) = lock(&shared.unwatched).take_if(|_| !reactor.is_idle()) {
+        watch::spawn(&runtime, shared, reactor);
+    }
+}
+
+fn stand_by(shared: &Arc<Shared>) {
+    let is_needed = || {
+        ![&shared.task_active, &shared.paused, &shared.stopping].iter().any(|it| it.load(SeqCst))
+    };
+    while !shared.stopping.load(SeqCst) {
         let mut reactor = lock(&shared.reactor);
-        while !shared.task_active.load(SeqCst) {
-            if shared.stopping.load(SeqCst) || reactor.turn(None).is_err() {
+        while is_needed() {
+            if reactor.turn(None).is_err() {
                 return;
             }
-            if let Some(runtime) = unwatched.take().filter(|_| !shared.stopping.load(SeqCst)) {
-                watch::spawn(&runtime, shared, &reactor);
-            }
+            start_task(shared, &reactor);
         }
         drop(reactor);
+        if shared.paused.load(SeqCst) {
+            stand_by_paused(shared);
+            continue;
+        }
         shared.handed_back.notify_one();
-        while shared.task_active.swap(false, SeqCst) {
-            if shared.stopping.load(SeqCst) {
-                return;
-            }
+        while shared.task_active.swap(false, SeqCst) && !shared.stopping.load(SeqCst) {
             thread::park_timeout(PATIENCE);
         }
+    }
+}
+
+/// Turns only if the task does not answer, because it is missing or its runtime is blocked.
+fn stand_by_paused(shared: &Shared) {
+    shared.task_active.store(false, SeqCst);
+    shared.handed_back.notify_one();
+    thread::park_timeout(PATIENCE_WHEN_PAUSED);
+    if !shared.task_active.load(SeqCst) {
+        let _ = lock(&shared.reactor).turn(Some(Duration::ZERO));
     }
 }
 
@@ -97,6 +135,7 @@ mod watch {
 #[cfg(unix)]
 mod watch {
     use super::{Arc, Duration, Handle, Reactor, SeqCst, Shared, io};
+    use crate::support::attempt::{CAN_CATCH, attempt};
     use std::os::fd::{AsRawFd, RawFd};
     use std::pin::pin;
     use std::task::Poll;
@@ -113,13 +152,19 @@ mod watch {
 
     /// If the task fails, the standby simply keeps the reactor.
     pub(super) fn spawn(runtime: &Handle, shared: &Arc<Shared>, reactor: &Reactor) {
-        runtime.spawn(watch(Descriptor(reactor.as_raw_fd(), Arc::clone(shared)), reactor.handle()));
+        if shared.has_io || CAN_CATCH {
+            let descriptor = Descriptor(reactor.as_raw_fd(), Arc::clone(shared));
+            runtime.spawn(watch(descriptor, reactor.handle()));
+        }
     }
 
     async fn watch(descriptor: Descriptor, reactor: tokio_reactor::Handle) -> io::Result<()> {
+        let has_io = descriptor.1.has_io;
         // Its successor is `unsafe`, over the very promise that `Descriptor` keeps.
         #[allow(deprecated)]
-        let descriptor = AsyncFd::with_interest(descriptor, Interest::READABLE)?;
+        let register = || AsyncFd::with_interest(descriptor, Interest::READABLE);
+        let registered = if has_io { Some(register()) } else { attempt(register) };
+        let descriptor = registered.ok_or(io::ErrorKind::Unsupported)??;
         let shared = &descriptor.get_ref().1;
         let marker = Marker::new(&reactor)?;
         let mut handed_back = pin!(shared.handed_back.notified());
@@ -161,10 +206,9 @@ mod watch {
             let Ok(mut reactor) = shared.reactor.try_lock() else {
                 return Ok(true); // The standby has it, and these events too.
             };
-            let _not_old_code = crate::tokio01::lifo::sharing(false);
             self.registration.take_read_ready()?;
             self.readiness.set_readiness(mio06::Ready::readable())?;
-            reactor.turn(Some(Duration::ZERO))?;
+            crate::blocking::not_sharing(|| reactor.turn(Some(Duration::ZERO)))?;
             Ok(self.registration.take_read_ready()?.is_some())
         }
     }

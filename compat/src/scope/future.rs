@@ -1,7 +1,6 @@
-use super::{Host, current_host, within};
+use super::binding::{Binding, Surroundings};
 use pin_project_lite::pin_project;
 use std::pin::Pin;
-use std::sync::Arc;
 use std::task::{Context, Poll};
 use tokio::runtime::Handle;
 
@@ -24,21 +23,29 @@ use tokio::runtime::Handle;
 ///
 /// The tokio 1 runtime is the one that polls the scope; else the one on which
 /// it was made or last polled; else the [fallback](crate::set_fallback_runtime).
-/// On a real tokio 0.1 runtime, old code keeps using that one.
+/// On a real tokio 0.1 runtime, old code keeps using that one. On a bare old executor or pool,
+/// it gets what that lacks.
+///
+/// All old code in a scope shares one set of 0.1 task-locals: those of the old task that polls
+/// the scope, or else the scope's own.
 ///
 /// Tasks that old code spawns on tokio 1 have the scope too. A task started
 /// with tokio 1's own `spawn` needs its own, except on a `compat::Runtime`.
 /// The argument is evaluated outside the scope, so put a constructor that needs
 /// a runtime in an `async` block.
 pub fn scope<F: IntoFuture>(future: F) -> Scope<F::IntoFuture> {
-    let host = Handle::try_current().ok().map(|handle| Host::of(&handle));
-    Scope { future: Some(future.into_future()), binding: Binding { host, fixed: false } }
+    Scope {
+        future: Some(future.into_future()),
+        surroundings: Surroundings::new(Binding::following()),
+    }
 }
 
 /// Like [`scope`], with `runtime` as the tokio 1 runtime wherever it is polled.
 pub fn scope_on<F: IntoFuture>(runtime: &Handle, future: F) -> Scope<F::IntoFuture> {
-    let host = Some(Host::of(runtime));
-    Scope { future: Some(future.into_future()), binding: Binding { host, fixed: true } }
+    Scope {
+        future: Some(future.into_future()),
+        surroundings: Surroundings::new(Binding::fixed(runtime)),
+    }
 }
 
 pin_project! {
@@ -48,16 +55,14 @@ pin_project! {
     pub struct Scope<F> {
         #[pin]
         future: Option<F>,
-        binding: Binding,
+        surroundings: Surroundings,
     }
 
     impl<F> PinnedDrop for Scope<F> {
         fn drop(this: Pin<&mut Self>) {
             let mut this = this.project();
             if this.future.is_some() {
-                #[cfg(feature = "tokio01")]
-                let _dropping = crate::tokio01::tasks::Dropping::begin();
-                this.binding.within(|| this.future.set(None));
+                this.surroundings.drop_within(|| this.future.set(None));
             }
         }
     }
@@ -68,9 +73,7 @@ impl<F: Future> Future for Scope<F> {
 
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<F::Output> {
         let mut this = self.project();
-        #[cfg(feature = "tokio01")]
-        let _polling = crate::tokio01::lifo::polling(cx.waker());
-        this.binding.within(|| {
+        this.surroundings.poll(cx.waker(), || {
             let future =
                 this.future.as_mut().as_pin_mut().expect("`Scope` polled after completion");
             let poll = future.poll(cx);
@@ -79,30 +82,5 @@ impl<F: Future> Future for Scope<F> {
             }
             poll
         })
-    }
-}
-
-/// The runtime that a scope uses.
-#[derive(Debug, Default)]
-pub(super) struct Binding {
-    host: Option<Arc<Host>>,
-    fixed: bool,
-}
-
-impl Binding {
-    #[cfg(any(feature = "hyper011", feature = "hyper012"))]
-    pub(super) fn is_bound(&self) -> bool {
-        self.host.is_some()
-    }
-
-    #[inline]
-    pub(super) fn within<R>(&mut self, f: impl FnOnce() -> R) -> R {
-        let current = Handle::try_current().ok().map(|handle| handle.id());
-        let is_current = |host: &Host| Some(host.handle.id()) == current;
-        if current.is_some() && !self.fixed {
-            self.host.take_if(|host| !is_current(host));
-        }
-        let host = self.host.get_or_insert_with(current_host);
-        within(host, !is_current(host), f)
     }
 }

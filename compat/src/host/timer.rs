@@ -1,15 +1,14 @@
 //! Turns tokio 0.1's timer wheel.
 //!
-//! On a current-thread runtime a task does it by tokio 1's clock, so that
-//! `tokio::time::pause` governs old timers. A multi-thread runtime cannot be
-//! paused, and there a thread does it, which no busy worker can hold up.
+//! A task can do it by tokio 1's clock, so that `tokio::time::pause` governs old timers. Or a
+//! thread does it, which no busy worker can hold up, and which needs no time driver.
 
-use super::lock;
+use crate::support::unpark_and_join;
 use atomic_waker::AtomicWaker;
 use std::convert::Infallible;
 use std::io;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use std::sync::{Arc, Mutex};
 use std::task::{Poll, Wake, Waker};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
@@ -23,36 +22,35 @@ const TICK: Duration = Duration::from_millis(1);
 
 pub(super) struct Driver {
     pub(super) handle: timer::Handle,
-    /// Set if old code must read a clock that can be paused.
+    /// Set if old code must read another clock than the system's.
     pub(super) clock: Option<Clock>,
     alarm: Alarm,
-    thread: Mutex<Option<JoinHandle<()>>>,
+    thread: Option<JoinHandle<()>>,
 }
 
 impl Driver {
-    pub(super) fn start(runtime: &Handle, multi_thread: bool) -> io::Result<Self> {
-        let _runtime_clock = runtime.enter();
-        let clock = (!multi_thread).then(|| Clock::new_with_now(TokioClock));
+    /// Starts a task on `in_task_of`, which must be current, or else a thread.
+    pub(super) fn start(in_task_of: Option<&Handle>, clock: Option<Clock>) -> io::Result<Self> {
+        let clock = clock.or_else(|| in_task_of.map(|_| Clock::new_with_now(TokioClock)));
         let alarm = Alarm::default();
         let recorder = Recorder { alarm: alarm.clone(), asked_for: None };
         let wheel = Timer::new_with_now(recorder, clock.clone().unwrap_or_else(Clock::system));
         let handle = wheel.handle();
-        let thread = if multi_thread {
-            Some(thread::Builder::new().name("compat-timer".into()).spawn(|| run_thread(wheel))?)
-        } else {
+        let thread = if let Some(runtime) = in_task_of {
             runtime.spawn(run_task(wheel));
             None
+        } else {
+            Some(thread::Builder::new().name("compat-timer".into()).spawn(|| run_thread(wheel))?)
         };
-        Ok(Self { handle, clock, alarm, thread: Mutex::new(thread) })
+        Ok(Self { handle, clock, alarm, thread })
     }
+}
 
-    /// Dropping the wheel fails every timer in it. The runtime drops a task's.
-    pub(super) fn stop(&self) {
-        if let Some(thread) = lock(&self.thread).take() {
-            self.alarm.0.stopping.store(true, SeqCst);
-            thread.thread().unpark();
-            let _ = thread.join();
-        }
+/// Dropping the wheel fails every timer in it. The runtime drops a task's.
+impl Drop for Driver {
+    fn drop(&mut self) {
+        self.alarm.0.stopping.store(true, SeqCst);
+        self.thread.take().into_iter().for_each(unpark_and_join);
     }
 }
 

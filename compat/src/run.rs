@@ -1,5 +1,9 @@
 //! A runtime on which every task has the old context.
 
+use crate::blocking;
+use crate::bridge::apart_from_task;
+use crate::host::{Host, Settings, context};
+use crate::scope::scope;
 use std::io;
 use tokio::runtime::{Builder, Handle};
 
@@ -30,9 +34,10 @@ where
     F: futures01::Future<Item = (), Error = ()> + Send + 'static,
 {
     let runtime = Runtime::new().expect("the OS refused the resources for a tokio 1 runtime");
-    runtime.block_on(async {
-        crate::spawn(future);
-        crate::idle().await;
+    let host = Host::of(runtime.handle());
+    runtime.tokio().block_on(async {
+        host.spawn(future);
+        host.tasks.none_left().await;
     });
 }
 
@@ -49,8 +54,14 @@ where
 /// ```
 ///
 /// tokio 0.2 code in such a task still needs a `scope`.
+///
+/// Dropping it cancels its tasks and waits for its threads. Unlike tokio's, it may be dropped in
+/// a task. One of its own tasks does not wait. For tokio 0.1's methods, see [`runtime01`](crate::runtime01).
 #[derive(Debug)]
-pub struct Runtime(tokio::runtime::Runtime);
+pub struct Runtime {
+    /// Present until the drop.
+    tokio: Option<tokio::runtime::Runtime>,
+}
 
 impl Runtime {
     /// Starts a multi-thread runtime with every driver enabled.
@@ -59,7 +70,7 @@ impl Runtime {
     ///
     /// If the OS refuses its descriptors.
     pub fn new() -> io::Result<Self> {
-        Self::from_builder(Builder::new_multi_thread().enable_all())
+        Self::with_every_driver(&mut Builder::new_multi_thread(), Settings::default(), || ())
     }
 
     /// Starts the runtime that `builder` describes, of either flavour.
@@ -71,25 +82,59 @@ impl Runtime {
     ///
     /// As for [`Builder::build`].
     pub fn from_builder(builder: &mut Builder) -> io::Result<Self> {
-        // The context is released with the thread's thread-locals.
-        builder.on_thread_start(|| std::mem::forget(crate::enter())).build().map(Self)
+        Self::build(builder, Settings::default(), || ())
+    }
+
+    pub(crate) fn with_every_driver(
+        builder: &mut Builder,
+        settings: Settings,
+        after_start: impl Fn() + Send + Sync + 'static,
+    ) -> io::Result<Self> {
+        Self::build(builder.enable_all(), Settings { all_enabled: true, ..settings }, after_start)
+    }
+
+    fn build(
+        builder: &mut Builder,
+        settings: Settings,
+        after_start: impl Fn() + Send + Sync + 'static,
+    ) -> io::Result<Self> {
+        // Whichever thread comes first makes the host, so each has the settings.
+        let for_threads = settings.clone();
+        builder.on_thread_start(move || {
+            context::install_for_life(&Host::with_settings(&Handle::current(), &for_threads));
+            after_start();
+        });
+        let tokio = builder.build()?;
+        Host::with_settings(tokio.handle(), &settings);
+        Ok(Self { tokio: Some(tokio) })
     }
 
     /// Runs `future` to its end. Await [`idle`](crate::idle) in it to wait for old-style tasks.
     pub fn block_on<F: IntoFuture>(&self, future: F) -> F::Output {
-        let _tokio1 = self.0.enter();
+        let _tokio1 = self.tokio().enter();
         // A current-thread runtime runs its tasks on this thread, between polls of the scope.
-        let _tokio01 = crate::enter();
-        self.0.block_on(crate::scope(future))
+        context::for_every_task(&Host::of(self.handle()), || {
+            apart_from_task(|| self.tokio().block_on(scope(future)))
+        })
     }
 
     /// The tokio handle, for spawning from other threads.
     pub fn handle(&self) -> &Handle {
-        self.0.handle()
+        self.tokio().handle()
     }
 
     /// Returns tokio's runtime, for its ways of shutting down. Its threads keep the context.
-    pub fn into_inner(self) -> tokio::runtime::Runtime {
-        self.0
+    pub fn into_inner(mut self) -> tokio::runtime::Runtime {
+        self.tokio.take().expect("present until the drop")
+    }
+
+    fn tokio(&self) -> &tokio::runtime::Runtime {
+        self.tokio.as_ref().expect("present until the drop")
+    }
+}
+
+impl Drop for Runtime {
+    fn drop(&mut self) {
+        self.tokio.take().into_iter().for_each(blocking::drop_runtime);
     }
 }

@@ -1,7 +1,8 @@
 //! A scope for values that are not futures.
 
-use super::scope::Binding;
-use crate::tokio01::{context, tasks::Dropping};
+use super::binding::Binding;
+use crate::bridge::Locals;
+use crate::host::context;
 use std::task::Poll;
 use tokio::runtime::Handle;
 
@@ -41,7 +42,10 @@ impl<T> Scoped<T> {
     #[inline]
     fn with_slot<R>(&mut self, f: impl FnOnce(&mut Option<T>) -> R) -> R {
         if context::is_installed() {
-            super::with_tokio02(|| f(&mut self.value))
+            #[cfg(feature = "tokio02")]
+            return crate::tokio02::within(|| f(&mut self.value));
+            #[cfg(not(feature = "tokio02"))]
+            f(&mut self.value)
         } else {
             self.binding.within(|| f(&mut self.value))
         }
@@ -50,13 +54,15 @@ impl<T> Scoped<T> {
 
 impl<T> Drop for Scoped<T> {
     fn drop(&mut self) {
+        if self.value.is_none() {
+            return;
+        }
+        let mut drop = || Locals::default().enter_to_drop(|| self.value = None);
         // With no runtime in sight, starting one just for a destructor would leave threads behind.
-        if self.value.is_some()
-            && !context::is_installed()
-            && (self.binding.is_bound() || Handle::try_current().is_ok())
-        {
-            let _dropping = Dropping::begin();
-            self.binding.within(|| self.value = None);
+        if !context::is_installed() && (self.binding.is_bound() || Handle::try_current().is_ok()) {
+            self.binding.drop_within(drop);
+        } else {
+            drop();
         }
     }
 }

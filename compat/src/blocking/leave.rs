@@ -1,0 +1,123 @@
+//! Takes a thread out of its runtime, so that it may block.
+
+use super::scheduler::{self, Holds};
+use super::{budget, lifo, old_code};
+use crate::support::attempt::{CAN_CATCH, attempt, audible};
+use std::cell::Cell;
+use std::task::{Context, Poll};
+use std::time::Duration;
+use tokio::runtime::{Handle, RuntimeFlavor};
+use tokio::task::{self, block_in_place};
+
+/// A worker waits this long, then twice as long, and so on, for a thread to take its tasks.
+const FIRST_PAUSE: Duration = Duration::from_micros(25);
+/// The pauses add up to 100 ms. After that the runtime is taken to have no thread to spare.
+const MOST_PAUSES: u32 = 12;
+
+thread_local! {
+    /// The last task that this thread ran as a worker. It may always leave the runtime.
+    static WORKER_TASK: Cell<Option<task::Id>> = const { Cell::new(None) };
+    /// What the thread held when tokio refused to let it leave, so that it asks once.
+    static REFUSED: Cell<Option<Holds>> = const { Cell::new(None) };
+}
+
+/// Calls `f`, which blocks on new code, outside the runtime where tokio allows that.
+/// `f` is given a runtime to use if the current one will not run meanwhile.
+pub(crate) fn block<R>(f: impl FnOnce(Option<&'static Handle>) -> R) -> R {
+    let stands_still = match scheduler::holds() {
+        Holds::WholeRuntime => true,
+        Holds::Worker => !hand_over(),
+        Holds::Nothing => {
+            Handle::try_current().is_ok_and(|it| may_be_idle(&it) || scheduler::has_ended(&it))
+        }
+    };
+    leave(|| f(stands_still.then(old_code::spare_runtime)))
+}
+
+/// A current-thread runtime that is merely entered has no thread that is sure to run it.
+pub(super) fn may_be_idle(runtime: &Handle) -> bool {
+    runtime.runtime_flavor() == RuntimeFlavor::CurrentThread && task::try_id().is_none()
+}
+
+/// One poll for a caller that will sleep until it is woken.
+pub(super) fn poll_to_block<T>(
+    cx: &mut Context<'_>,
+    f: impl FnOnce(&mut Context<'_>) -> Poll<T>,
+) -> Poll<T> {
+    scheduler::without_delayed_wakes(cx, |cx| budget::unconstrained(cx, f))
+}
+
+/// Gives a worker's tasks to another thread for the rest of this poll, if one can be had.
+/// `block_in_place` alone takes them back at its end if that thread has not yet started.
+pub(super) fn hand_over() -> bool {
+    (0..MOST_PAUSES).any(|doublings| {
+        let pause = || std::thread::sleep(FIRST_PAUSE * 2u32.pow(doublings));
+        try_leave(pause).is_ok() && !scheduler::is_scheduler_thread()
+    })
+}
+
+/// Calls `f` outside the runtime, so that other tasks go on and `f` may start a runtime of its
+/// own. A current-thread runtime and a `LocalSet` cannot be left, and stand still.
+pub(crate) fn leave<R>(f: impl FnOnce() -> R) -> R {
+    try_leave(f).unwrap_or_else(|f| f())
+}
+
+fn try_leave<R, F: FnOnce() -> R>(f: F) -> Result<R, F> {
+    let Ok(current) = Handle::try_current() else { return Err(f) };
+    let (holds, task) = (scheduler::holds(), task::try_id());
+    // Holding nothing, this may be `block_on`, which can be left, or a `LocalSet` in it, which
+    // looks the same. And what looks like a worker is none if the program entered that runtime.
+    let worth_trying = match holds {
+        Holds::WholeRuntime => false,
+        _ if task.is_some() && task == WORKER_TASK.get() => true,
+        _ if REFUSED.get() == Some(holds) => false,
+        Holds::Worker => true,
+        Holds::Nothing => CAN_CATCH,
+    };
+    if !worth_trying {
+        return Err(f);
+    }
+    // tokio looks for the new worker thread in the current runtime.
+    let own = scheduler::outer_runtime().filter(|_| holds == Holds::Worker);
+    let mut f = Some(f);
+    let outcome = attempt(|| {
+        let _own = own.as_ref().map(Handle::enter);
+        lifo::relaying(|| {
+            block_in_place(|| {
+                if holds == Holds::Worker {
+                    WORKER_TASK.set(task);
+                }
+                let _as_before = own.is_some().then(|| current.enter());
+                f.take().map(|f| audible(|| lifo::not_relaying(f)))
+            })
+        })
+    });
+    match (outcome.flatten(), f) {
+        (Some(outcome), _) => Ok(outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))),
+        (None, Some(f)) => {
+            REFUSED.set(Some(holds));
+            Err(f)
+        }
+        (None, None) => panic!("a blocking call left a tokio 1 runtime or its guard behind"),
+    }
+}
+
+/// Drops `runtime` and waits for its threads, also inside a task, where tokio would panic.
+#[cfg(feature = "tokio01")]
+pub(crate) fn drop_runtime(runtime: tokio::runtime::Runtime) {
+    let Some(own) = scheduler::own_runtime() else { return drop(runtime) };
+    let mut runtime = Some(runtime);
+    // Its own task would wait for itself.
+    let in_own_task = task::try_id().is_some()
+        && runtime.as_ref().is_some_and(|runtime| runtime.handle().id() == own.id());
+    if !in_own_task {
+        leave(|| {
+            std::thread::scope(|threads| {
+                let _ = std::thread::Builder::new().spawn_scoped(threads, || drop(runtime.take()));
+            });
+        });
+    }
+    if let Some(runtime) = runtime {
+        runtime.shutdown_background();
+    }
+}

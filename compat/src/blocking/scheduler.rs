@@ -1,0 +1,162 @@
+//! Finds out what this thread is to tokio 1, which has no query for it.
+//!
+//! Only a thread that holds a scheduler's tasks puts off the wake-up of `yield_now`. It keeps
+//! a clone of the waker to do so, and skips one that equals the last that it kept. Counting
+//! the clones of one marker therefore tells both whether this is such a thread, and whether
+//! any other wake-up was put off in between.
+
+use super::old_code::is_dropping;
+use std::cell::RefCell;
+use std::pin::pin;
+use std::sync::Arc;
+use std::task::{Context, Poll, Wake, Waker};
+use tokio::runtime::{EnterGuard, Handle, Id, RuntimeFlavor};
+
+/// What would stand still if this thread blocked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Holds {
+    /// No tasks: this is no runtime's thread, or a worker that has given its own away.
+    Nothing,
+    /// One worker's share of a multi-thread runtime.
+    Worker,
+    /// All of a current-thread runtime.
+    WholeRuntime,
+}
+
+thread_local! {
+    static MARKER: Marker = Marker::new();
+    static OUTER: RefCell<Option<Outer>> = const { RefCell::new(None) };
+    /// Each unfinished task of [`has_ended`] holds a clone.
+    static PROBES: Arc<()> = Arc::new(());
+}
+
+pub(super) fn holds() -> Holds {
+    if !is_scheduler_thread() {
+        return Holds::Nothing;
+    }
+    // Workers run nothing but tasks, so outside one the flavour is certain.
+    let is_worker = tokio::task::try_id().is_some()
+        && own_runtime().is_some_and(|own| own.runtime_flavor() == RuntimeFlavor::MultiThread);
+    if is_worker { Holds::Worker } else { Holds::WholeRuntime }
+}
+
+/// Whether any tasks would stand still if this thread blocked.
+pub(crate) fn is_scheduler_thread() -> bool {
+    MARKER.try_with(|marker| marker.kept() > 0 || marker.put_off() > 0).unwrap_or(false)
+}
+
+/// Polls, and wakes the caller at once if a wake-up was left with the blocked scheduler.
+pub(super) fn without_delayed_wakes<T>(
+    cx: &mut Context<'_>,
+    f: impl FnOnce(&mut Context<'_>) -> Poll<T>,
+) -> Poll<T> {
+    let put_off = || MARKER.try_with(Marker::put_off).unwrap_or(0);
+    let before = put_off();
+    let poll = f(cx);
+    if poll.is_pending() && put_off() > before {
+        cx.waker().wake_by_ref();
+    }
+    poll
+}
+
+struct Marker {
+    clones: Arc<Ignore>,
+    waker: Waker,
+}
+
+struct Ignore;
+
+impl Wake for Ignore {
+    fn wake(self: Arc<Self>) {}
+
+    fn wake_by_ref(self: &Arc<Self>) {}
+}
+
+impl Marker {
+    fn new() -> Self {
+        let clones = Arc::new(Ignore);
+        Self { waker: Arc::clone(&clones).into(), clones }
+    }
+
+    fn kept(&self) -> usize {
+        Arc::strong_count(&self.clones) - 2
+    }
+
+    /// Offers the marker to the scheduler, and returns how many clones it then keeps.
+    fn put_off(&self) -> usize {
+        let _ = pin!(tokio::task::yield_now()).poll(&mut Context::from_waker(&self.waker));
+        self.kept()
+    }
+}
+
+/// Whether `runtime` has begun to shut down. It then cancels a new task within `spawn`.
+pub(super) fn has_ended(runtime: &Handle) -> bool {
+    // A runtime that has taken this many and cancelled none is busy, and needs no more.
+    const MOST_PROBES: usize = 64;
+    let probe = PROBES.try_with(Arc::clone).unwrap_or_default();
+    if Arc::strong_count(&probe) > MOST_PROBES {
+        return false;
+    }
+    let task = runtime.spawn(async move { drop(probe) });
+    let outcome = |cx: &mut Context<'_>| pin!(task).poll(cx);
+    let outcome = super::budget::unconstrained(&mut Context::from_waker(Waker::noop()), outcome);
+    matches!(outcome, Poll::Ready(Err(_)))
+}
+
+/// Whether the task that is being polled will be cancelled as soon as it returns.
+#[cfg(feature = "tokio01")]
+pub(crate) fn is_about_to_cancel_tasks() -> bool {
+    holds() == Holds::Worker && own_runtime().is_some_and(|own| has_ended(&own))
+}
+
+/// The runtime that was current when we entered another. It counts only while that other
+/// one is current, since the code inside may start a runtime of its own.
+#[derive(Debug)]
+struct Outer {
+    runtime: Option<Handle>,
+    entered: Id,
+}
+
+/// The runtime whose thread this is, if we have made another one current.
+pub(crate) fn outer_runtime() -> Option<Handle> {
+    let outer = |outer: &RefCell<Option<Outer>>| {
+        let outer = outer.borrow();
+        let outer = outer.as_ref()?;
+        outer.runtime.clone().filter(|_| Handle::try_current().is_ok_and(|it| it.id() == outer.entered))
+    };
+    OUTER.try_with(outer).ok().flatten()
+}
+
+/// The runtime whose thread this is, unless the program itself has entered another.
+pub(super) fn own_runtime() -> Option<Handle> {
+    outer_runtime().or_else(|| Handle::try_current().ok())
+}
+
+/// The guard of [`enter`].
+#[derive(Debug)]
+pub(crate) struct Entered<'a> {
+    _guard: EnterGuard<'a>,
+    previous: Option<Outer>,
+}
+
+/// Makes `runtime` current without forgetting whose thread this is, or returns `None` where
+/// tokio would panic.
+pub(crate) fn enter(runtime: &Handle) -> Option<Entered<'_>> {
+    let impossible = match Handle::try_current() {
+        // A `spawn` on a runtime that has ended drops the future with the current handle borrowed.
+        Ok(current) => is_dropping() && has_ended(&current),
+        Err(error) => error.is_thread_local_destroyed(),
+    };
+    if impossible {
+        return None;
+    }
+    let outer = Outer { runtime: own_runtime(), entered: runtime.id() };
+    let previous = OUTER.try_with(|slot| slot.replace(Some(outer))).ok().flatten();
+    Some(Entered { _guard: runtime.enter(), previous })
+}
+
+impl Drop for Entered<'_> {
+    fn drop(&mut self) {
+        let _ = OUTER.try_with(|slot| slot.replace(self.previous.take()));
+    }
+}

@@ -1,0 +1,223 @@
+//! Old-style tasks: spawning them, and counting those that are left.
+
+use super::{Host, context};
+use crate::blocking;
+use crate::bridge::{Half, Old, modern_poll};
+use crate::support::lock;
+use futures01::Future as _;
+use std::cell::{Cell, RefCell};
+use std::panic::AssertUnwindSafe;
+use std::pin::Pin;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::task::{Context, Poll};
+use tokio::runtime::Handle;
+use tokio::sync::Notify;
+use tokio::task::JoinHandle;
+use tokio_executor::{DefaultExecutor, Executor, SpawnError};
+
+pub(crate) type BoxedTask = Box<dyn futures01::Future<Item = (), Error = ()> + Send>;
+
+thread_local! {
+    /// Tasks that a destructor spawned too late. Theirs may spawn too, and
+    /// tokio-executor refuses a spawn within a spawn, so they are dropped afterwards.
+    static REFUSED: RefCell<Vec<BoxedTask>> = const { RefCell::new(Vec::new()) };
+    static WAS_ASKED: Cell<bool> = const { Cell::new(false) };
+}
+
+impl Host {
+    /// Spawns `future`. If the host takes no more tasks, it is cancelled without a poll.
+    pub(crate) fn spawn<F>(self: &Arc<Self>, future: F) -> JoinHandle<Result<F::Item, F::Error>>
+    where
+        F: futures01::Future<Item: Send, Error: Send> + Send + 'static,
+    {
+        self.start(future, self.tasks.add())
+    }
+
+    /// Spawns `future` as an old executor would.
+    pub(crate) fn execute<F>(self: &Arc<Self>, future: F) -> Result<(), F>
+    where
+        F: futures01::Future<Item = (), Error = ()> + Send + 'static,
+    {
+        if !self.tasks.add() {
+            // The old `spawn` unwraps, and a shutdown should not make destructors panic.
+            if !blocking::is_dropping() {
+                return Err(future);
+            }
+            let _ = REFUSED.try_with(|refused| refused.borrow_mut().push(Box::new(future)));
+        } else if let Some(local) = self.local_executor.get() {
+            // There the task can spawn `!Send` tasks in turn. The executor counts it from here.
+            let local = lock(local).clone();
+            let _ = local.spawn(LocalTask(future));
+            self.tasks.remove();
+        } else if let Some(handler) = self.settings.panic_handler.clone() {
+            let caught = AssertUnwindSafe(future).catch_unwind();
+            self.start(caught.map_err(move |panic| handler(panic)), true);
+        } else {
+            self.start(future, true);
+        }
+        Ok(())
+    }
+
+    pub(crate) fn status(&self) -> Result<(), SpawnError> {
+        if self.tasks.is_closed() { Err(SpawnError::shutdown()) } else { Ok(()) }
+    }
+
+    fn start<F>(self: &Arc<Self>, future: F, counted: bool) -> JoinHandle<Result<F::Item, F::Error>>
+    where
+        F: futures01::Future<Item: Send, Error: Send> + Send + 'static,
+    {
+        let task = Task { future: Some(Old::new(future)), host: Arc::clone(self), counted };
+        let handle = self.handle.spawn(task);
+        blocking::share_scheduled();
+        handle
+    }
+}
+
+/// Calls `f`, and then drops the tasks that destructors in it spawned too late.
+pub(super) fn dropping_refused_after(f: impl FnOnce()) {
+    f();
+    while let Ok(Some(task)) = REFUSED.try_with(|refused| refused.borrow_mut().pop()) {
+        drop(Old::new(task));
+    }
+}
+
+struct Task<F> {
+    future: Option<Old<F>>,
+    host: Arc<Host>,
+    counted: bool,
+}
+
+impl<F> Unpin for Task<F> {}
+
+impl<F: futures01::Future> Future for Task<F> {
+    type Output = Result<F::Item, F::Error>;
+
+    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
+        let Self { future: slot, host, .. } = self.get_mut();
+        blocking::task_poll_begins();
+        host.within(false, || {
+            // Once closed, the runtime is about to cancel the task, which should see none of that.
+            let Some(future) = slot.as_mut().filter(|_| !host.tasks.is_closed()) else {
+                return Poll::Pending;
+            };
+            let waker = cx.waker();
+            let poll = blocking::polling(waker, || future.enter(Half::Reading, waker, F::poll));
+            let poll = modern_poll(poll);
+            if poll.is_ready() {
+                dropping_refused_after(|| *slot = None);
+            }
+            poll
+        })
+    }
+}
+
+impl<F> Drop for Task<F> {
+    fn drop(&mut self) {
+        struct Uncount<'a>(&'a Count);
+
+        impl Drop for Uncount<'_> {
+            fn drop(&mut self) {
+                self.0.remove();
+            }
+        }
+
+        // The future goes first, so a task that its destructor spawns is counted in time.
+        let _even_after_a_panic = self.counted.then(|| Uncount(&self.host.tasks));
+        if self.future.is_some() {
+            let is_current = Handle::try_current().is_ok_and(|it| it.id() == self.host.handle.id());
+            self.host.drop_within(!is_current, || self.future = None);
+        }
+    }
+}
+
+/// A task of our single-threaded old executor, which never blocks on a `NotReady`.
+pub(crate) struct LocalTask<F>(pub(crate) F);
+
+impl<F: futures01::Future> futures01::Future for LocalTask<F> {
+    type Item = F::Item;
+    type Error = F::Error;
+
+    fn poll(&mut self) -> futures01::Poll<F::Item, F::Error> {
+        blocking::old_code(|| self.0.poll())
+    }
+}
+
+/// The old-style tasks that have not ended, and whether more are taken. These share one
+/// word, so that no task is accepted between the end of the last one and a shutdown on idle.
+#[derive(Default)]
+pub(crate) struct Count {
+    word: AtomicUsize,
+    reached_zero: Notify,
+}
+
+const CLOSED: usize = 1;
+const CLOSES_AT_ZERO: usize = 2;
+const ONE_TASK: usize = 4;
+
+fn is_closed(word: usize) -> bool {
+    word & CLOSED != 0 || word == CLOSES_AT_ZERO
+}
+
+impl Count {
+    pub(crate) fn running(&self) -> usize {
+        self.word.load(SeqCst) / ONE_TASK
+    }
+
+    pub(crate) async fn none_left(&self) {
+        loop {
+            let reached_zero = self.reached_zero.notified();
+            if self.running() == 0 {
+                return;
+            }
+            reached_zero.await;
+        }
+    }
+
+    pub(crate) fn close(&self) {
+        self.word.fetch_or(CLOSED, SeqCst);
+    }
+
+    pub(crate) fn close_at_zero(&self) {
+        self.word.fetch_or(CLOSES_AT_ZERO, SeqCst);
+    }
+
+    fn is_closed(&self) -> bool {
+        is_closed(self.word.load(SeqCst))
+    }
+
+    fn add(&self) -> bool {
+        let add = |word| (!is_closed(word)).then_some(word + ONE_TASK);
+        self.word.fetch_update(SeqCst, SeqCst, add).is_ok()
+    }
+
+    fn remove(&self) {
+        if self.word.fetch_sub(ONE_TASK, SeqCst) / ONE_TASK == 1 {
+            self.reached_zero.notify_waiters();
+        }
+    }
+}
+
+/// Has no fields, so that tokio-executor's box of it costs no allocation at each poll.
+pub(super) struct HostExecutor;
+
+impl HostExecutor {
+    /// Whether this is the thread's default executor. There must be one.
+    pub(super) fn is_the_default() -> bool {
+        WAS_ASKED.set(false);
+        let _ = DefaultExecutor::current().status();
+        WAS_ASKED.get()
+    }
+}
+
+impl Executor for HostExecutor {
+    fn spawn(&mut self, future: BoxedTask) -> Result<(), SpawnError> {
+        let host = context::installed_host().ok_or_else(SpawnError::shutdown)?;
+        host.execute(future).map_err(|_| SpawnError::shutdown())
+    }
+
+    fn status(&self) -> Result<(), SpawnError> {
+        WAS_ASKED.set(true);
+        context::installed_host().ok_or_else(SpawnError::shutdown)?.status()
+    }
+}
