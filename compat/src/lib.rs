@@ -82,9 +82,10 @@ mod run;
 pub use run::{Runtime, run};
 
 #[cfg(feature = "tokio01")]
-mod run_local;
-#[cfg(feature = "tokio01")]
 pub mod runtime01;
+
+#[cfg(feature = "tokio01")]
+mod run_local;
 #[cfg(feature = "tokio01")]
 pub use run_local::run_local;
 

@@ -73,3 +73,66 @@ fn a_scope() {
     let mut scope = pin!(compat::scope(old_pending().collect().into_modern()));
     assert_eq!(once_warm(|cx| assert!(scope.as_mut().poll(cx).is_pending())), 0);
 }
+
+#[test]
+fn a_ready_new_future_takes_only_its_box() {
+    let poll = |cx: &mut Context<'_>| {
+        let mut round_trip =
+            async { Ok::<_, ()>(std::hint::black_box(())) }.into_legacy().into_modern();
+        assert!(Pin::new(&mut round_trip).poll(cx).is_ready());
+    };
+    assert_eq!(once_warm(poll), 100);
+}
+
+/// The most that one poll of an old task holds while it repeats a step, on each kind of host.
+fn peaks<S: FnMut() + 'static>(make_step: fn() -> S, times: usize) -> Vec<u64> {
+    let repeat = move || {
+        let mut step = make_step();
+        step();
+        Ok::<_, ()>(allocation_counter::measure(|| (0..times).for_each(|_| step())).bytes_max)
+    };
+    futures_migrate_tests::deadline(move || {
+        let mut peaks = vec![compat::run_local(futures01::future::lazy(repeat)).unwrap()];
+        for workers in [1, 2] {
+            let mut pool = compat::runtime01::Builder::new().core_threads(workers).build().unwrap();
+            peaks.push(pool.block_on(futures01::future::lazy(repeat)).unwrap());
+        }
+        peaks
+    })
+}
+
+/// Memory that another thread frees counts as held here, so this is room for 64 empty tasks
+/// and a hand-over, many times over. A byte for each step would exceed it.
+const ROOM: u64 = 100_000;
+
+#[test]
+fn notifies_in_one_poll_leave_nothing_behind() {
+    let notify_two_tasks = || {
+        let (send, receive) = std::sync::mpsc::channel();
+        for send in [send.clone(), send] {
+            let keep_task = futures01::future::lazy(move || send.send(futures01::task::current()));
+            let mut keep_task = keep_task.into_modern();
+            assert!(
+                Pin::new(&mut keep_task).poll(&mut Context::from_waker(Waker::noop())).is_ready()
+            );
+        }
+        let tasks = Vec::from_iter(receive);
+        move || tasks.iter().for_each(futures01::task::Task::notify)
+    };
+    let peaks = peaks(notify_two_tasks, 200_000);
+    assert!(peaks.iter().all(|peak| *peak < ROOM), "{peaks:?}");
+}
+
+#[test]
+fn waits_in_one_poll_leave_nothing_behind() {
+    let receive_by_waiting = || {
+        let (sender, mut receiver) = tokio::sync::mpsc::unbounded_channel();
+        move || {
+            sender.send(()).unwrap();
+            futures01::Future::wait(async { receiver.recv().await.ok_or(()) }.into_legacy())
+                .unwrap();
+        }
+    };
+    let peaks = peaks(receive_by_waiting, 200_000);
+    assert!(peaks.iter().all(|peak| *peak < ROOM), "{peaks:?}");
+}

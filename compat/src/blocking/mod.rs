@@ -53,8 +53,6 @@ with_tokio! {
     pub(crate) use scheduler::enter;
 }
 
-#[cfg(any(feature = "tokio01", feature = "tokio02"))]
-pub(crate) use lifo::polling;
 #[cfg(feature = "tokio01")]
 pub(crate) use {
     leave::{drop_runtime, leave},
@@ -62,3 +60,5 @@ pub(crate) use {
     old_code::{Hosting, HostingGuard, is_dropping},
     scheduler::{is_about_to_cancel_tasks, is_scheduler_thread, outer_runtime},
 };
+#[cfg(any(feature = "tokio01", feature = "tokio02"))]
+pub(crate) use {lifo::polling, scheduler::enter_for_scope};

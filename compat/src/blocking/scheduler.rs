@@ -5,7 +5,6 @@
 //! the clones of one marker therefore tells both whether this is such a thread, and whether
 //! any other wake-up was put off in between.
 
-use super::old_code::is_dropping;
 use std::cell::RefCell;
 use std::pin::pin;
 use std::sync::Arc;
@@ -139,15 +138,20 @@ pub(crate) struct Entered<'a> {
     previous: Option<Outer>,
 }
 
-/// Makes `runtime` current without forgetting whose thread this is, or returns `None` where
-/// tokio would panic.
+/// [`enter`] for a scope, which may be being dropped by a `spawn` on a runtime that has ended.
+/// tokio has the current handle borrowed there.
+#[cfg(any(feature = "tokio01", feature = "tokio02"))]
+pub(crate) fn enter_for_scope(runtime: &Handle) -> Option<Entered<'_>> {
+    let is_dropping = super::old_code::is_dropping();
+    if is_dropping && Handle::try_current().is_ok_and(|current| has_ended(&current)) {
+        return None;
+    }
+    enter(runtime)
+}
+
+/// Makes `runtime` current without forgetting whose thread this is, unless the thread is ending.
 pub(crate) fn enter(runtime: &Handle) -> Option<Entered<'_>> {
-    let impossible = match Handle::try_current() {
-        // A `spawn` on a runtime that has ended drops the future with the current handle borrowed.
-        Ok(current) => is_dropping() && has_ended(&current),
-        Err(error) => error.is_thread_local_destroyed(),
-    };
-    if impossible {
+    if Handle::try_current().is_err_and(|error| error.is_thread_local_destroyed()) {
         return None;
     }
     let outer = Outer { runtime: own_runtime(), entered: runtime.id() };

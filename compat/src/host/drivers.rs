@@ -19,7 +19,7 @@ pub(super) struct Drivers {
 
 impl Drivers {
     pub(super) fn start(runtime: &Handle, settings: &Settings) -> Arc<Self> {
-        let entered = blocking::enter(runtime);
+        let entered = blocking::enter_for_scope(runtime);
         let single = entered.is_some() && runtime.runtime_flavor() == RuntimeFlavor::CurrentThread;
         let may_pause = single && has_test_util();
         let has_time = || CAN_CATCH && attempt(|| tokio::time::sleep(Duration::ZERO)).is_some();

@@ -129,7 +129,7 @@ impl Host {
     /// runtime is current already.
     #[inline]
     pub(crate) fn within<R>(self: &Arc<Self>, enter: bool, f: impl FnOnce() -> R) -> R {
-        let _tokio1 = enter.then(|| blocking::enter(&self.handle));
+        let _tokio1 = enter.then(|| blocking::enter_for_scope(&self.handle));
         if thread_end::has_begun() {
             return f();
         }

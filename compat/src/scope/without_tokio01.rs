@@ -19,7 +19,7 @@ impl Host {
     }
 
     pub(super) fn within<R>(&self, enter: bool, f: impl FnOnce() -> R) -> R {
-        let _tokio1 = enter.then(|| blocking::enter(&self.0));
+        let _tokio1 = enter.then(|| blocking::enter_for_scope(&self.0));
         if thread_end::has_begun() { f() } else { crate::tokio02::within(f) }
     }
 

@@ -1,9 +1,11 @@
 use futures::{FutureExt, StreamExt};
-use futures_migrate_compat::prelude::*;
+use futures_migrate_compat::{self as compat, prelude::*};
 use futures_migrate_tests::{deadline, in_task, multi_thread, on_both};
 use futures01::{Async, Future as Future01, Stream as Stream01, future as f01};
 use std::fmt::Debug;
 use std::marker::PhantomPinned;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::task::Poll;
 
 #[test]
 fn adapters_keep_their_traits_and_give_access() {
@@ -133,5 +135,51 @@ fn a_poll_from_outside_any_task_keeps_the_real_registration() {
         });
         assert_eq!(waiting.into_modern().await, Ok(7));
         assert_eq!(polls, 2);
+    });
+}
+
+#[test]
+fn a_stream_that_is_refilled_after_its_end_goes_on() {
+    let ready = |n| std::future::ready(Ok::<u8, ()>(n));
+    let mut set = futures::stream::FuturesUnordered::new().into_legacy();
+    let next = |stream: &mut dyn Stream01<Item = u8, Error = ()>| stream.wait().next();
+    assert_eq!(next(&mut set), None);
+    set.get_ref().push(ready(1));
+    assert_eq!([next(&mut set), next(&mut set)], [Some(Ok(1)), None]);
+
+    // This one gives no hint of its size.
+    let mut unhinted = futures::stream::SelectAll::new().into_legacy();
+    assert_eq!(next(&mut unhinted), None);
+    unhinted.get_mut().push(futures::stream::once(ready(2)));
+    assert_eq!([next(&mut unhinted), next(&mut unhinted)], [Some(Ok(2)), None]);
+}
+
+#[test]
+fn adapters_and_scopes_are_unwind_safe_if_what_they_wrap_is() {
+    fn survives<T: UnwindSafe + RefUnwindSafe>(value: T) -> bool {
+        std::panic::catch_unwind(move || drop(value)).is_ok()
+    }
+    let new = || std::future::ready(Ok::<u8, ()>(1));
+    assert!(survives((f01::ok::<u8, ()>(1).into_modern(), new().into_legacy())));
+    assert!(survives(futures01::stream::empty::<u8, ()>().into_modern()));
+    assert!(survives(futures::stream::once(new()).into_legacy()));
+    assert!(survives((vec![1u8].into_modern_sink(), vec![1u8].into_legacy_sink())));
+    assert!(survives((vec![1u8].into_modern_io(), vec![1u8].into_legacy_io())));
+    assert!(survives((compat::scope(new()), compat::scope_stream(vec![1u8]))));
+}
+
+#[test]
+fn a_wake_up_from_another_thread_during_the_first_poll_is_not_lost() {
+    deadline(|| {
+        let mut is_first = true;
+        let future = std::future::poll_fn(move |cx| {
+            if !std::mem::take(&mut is_first) {
+                return Poll::Ready(Ok::<_, ()>(7));
+            }
+            let waker = cx.waker().clone();
+            std::thread::spawn(|| waker.wake()).join().unwrap();
+            Poll::Pending
+        });
+        assert_eq!(future.into_legacy().wait(), Ok(7));
     });
 }

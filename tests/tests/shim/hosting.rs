@@ -51,6 +51,48 @@ async fn pause_governs_old_timers_and_the_old_clock() {
     tokio::time::timeout(Duration::from_secs(7200), test).await.unwrap();
 }
 
+/// An old socket, and the far end of it.
+fn old_socket() -> (net::TcpStream, std::net::TcpStream) {
+    let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let near = std::net::TcpStream::connect(listener.local_addr().unwrap()).unwrap();
+    (net::TcpStream::from_std(near, &Default::default()).unwrap(), listener.accept().unwrap().0)
+}
+
+#[test]
+fn a_paused_clock_does_not_jump_over_a_byte_in_an_old_socket() {
+    async fn read(written_later: bool) -> Duration {
+        let ((near, mut far), began) = (old_socket(), tokio::time::Instant::now());
+        let mut write = move || std::io::Write::write_all(&mut far, b"x").unwrap();
+        if written_later {
+            // This task has no scope, so the shim does not see it run.
+            tokio::spawn(async move {
+                tokio::time::sleep(1000 * MS).await;
+                write();
+            });
+        } else {
+            write();
+        }
+        let read = io::read_exact(near, [0]).into_modern();
+        tokio::time::timeout(30_000 * MS, read).await.unwrap().unwrap();
+        began.elapsed()
+    }
+    let with_io = || Builder::new_current_thread().enable_all().start_paused(true).build().unwrap();
+    let no_io = || Builder::new_current_thread().enable_time().start_paused(true).build().unwrap();
+    for _ in 0..20 {
+        assert_eq!(in_task(with_io, || compat::scope(read(false))), Duration::ZERO);
+        assert_eq!(in_task(no_io, || compat::scope(read(false))), Duration::ZERO);
+        assert_eq!(in_task(with_io, || compat::scope(read(true))), 1000 * MS);
+    }
+}
+
+#[test]
+fn old_timers_need_no_time_driver() {
+    for mut builder in [Builder::new_current_thread(), Builder::new_multi_thread()] {
+        let timers = old_delay(2).and_then(|()| old_delay(2)).into_modern();
+        deadline(move || builder.build().unwrap().block_on(compat::scope(timers))).unwrap();
+    }
+}
+
 #[test]
 fn old_timers_need_no_io_driver_and_old_sockets_no_time_driver() {
     let no_io = || Builder::new_current_thread().enable_time().build().unwrap();

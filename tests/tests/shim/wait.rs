@@ -67,3 +67,35 @@ fn a_blocked_single_threaded_runtime_does_not_run_its_own_tasks() {
         own_task.await.unwrap();
     });
 }
+
+#[test]
+fn under_a_runtime_that_is_only_entered() {
+    deadline(|| {
+        let idle = futures_migrate_tests::current_thread();
+        let _entered = idle.enter();
+        assert_eq!(wait(every_generation()), 7);
+        let ported = async { Ok::<_, ()>(tokio::spawn(async { 7 }).await.unwrap()) };
+        assert_eq!(futures01::Future::wait(ported.into_legacy()), Ok(7));
+    });
+}
+
+#[test]
+fn on_a_single_thread_that_has_entered_a_multi_thread_runtime() {
+    let other = futures_migrate_tests::multi_thread();
+    let handle = other.handle().clone();
+    let waits = move || async move {
+        let _entered = handle.enter();
+        wait(every_generation())
+    };
+    assert_eq!(in_task(futures_migrate_tests::current_thread, waits), 7);
+}
+
+#[test]
+fn old_code_may_spawn_in_it_with_no_adapter_round_it() {
+    let (send, receive) = futures01::sync::oneshot::channel();
+    let spawns = async {
+        tokio01::spawn(futures01::future::lazy(|| send.send(7).map_err(drop)));
+        receive.into_modern().await
+    };
+    assert_eq!(deadline(|| wait(spawns)), Ok(7));
+}

@@ -1,0 +1,216 @@
+//! An unchanged `.wait()` in a program that is half ported.
+
+use crate::hosts::{DONE, on_all, on_pools, workers};
+use futures::FutureExt;
+use futures::future::BoxFuture;
+use futures_migrate_compat::{self as compat, LegacyFuture, prelude::*};
+use futures_migrate_tests::{deadline, in_task, on_drop};
+use futures01::sync::oneshot;
+use futures01::{Future, Stream, future, stream};
+use std::time::Duration;
+use tokio::runtime::Builder;
+use tokio::sync::mpsc;
+use tokio::time::sleep;
+
+const MS: Duration = Duration::from_millis(1);
+
+type Ported = LegacyFuture<BoxFuture<'static, Result<u8, ()>>>;
+
+fn ported(body: impl std::future::Future<Output = ()> + Send + 'static) -> Ported {
+    body.map(|()| Ok(7)).boxed().into_legacy()
+}
+
+fn sleeps() -> Ported {
+    ported(async { sleep(MS).await })
+}
+
+fn spawns() -> Ported {
+    ported(async { tokio::spawn(async {}).await.unwrap() })
+}
+
+fn yields() -> Ported {
+    ported(async {
+        for _ in 0..300 {
+            tokio::task::yield_now().await;
+        }
+    })
+}
+
+fn spends_the_budget() -> Ported {
+    ported(async {
+        for _ in 0..1000 {
+            tokio::task::consume_budget().await;
+        }
+    })
+}
+
+const EVERY_KIND: [fn() -> Ported; 4] = [sleeps, spawns, yields, spends_the_budget];
+
+#[test]
+fn on_a_function_that_sleeps_spawns_or_yields() {
+    for function in EVERY_KIND {
+        on_all(move || {
+            assert_eq!([function().wait(), function().wait()], [Ok(7); 2]);
+            DONE
+        });
+    }
+}
+
+#[test]
+fn above_futures_unordered_and_shared() {
+    let above_unordered = |function: fn() -> Ported| {
+        stream::futures_unordered([function(), function()]).collect().wait().map(drop)
+    };
+    let above_shared =
+        |function: fn() -> Ported| function().shared().wait().map(drop).map_err(drop);
+    for function in EVERY_KIND {
+        on_pools(move || above_unordered(function));
+        on_pools(move || above_shared(function));
+    }
+    for function in [yields, spends_the_budget] {
+        on_all(move || above_unordered(function));
+        on_all(move || above_shared(function));
+    }
+}
+
+#[test]
+fn with_one_worker_and_no_scope() {
+    for function in EVERY_KIND {
+        assert_eq!(in_task(|| workers(1), move || async move { function().wait() }), Ok(7));
+    }
+}
+
+#[test]
+fn on_an_iterator_that_outlives_a_poll() {
+    in_task(
+        || workers(1),
+        || async {
+            let answers = futures::stream::repeat_with(|| spawns().into_modern());
+            let mut answers = futures::StreamExt::then(answers, |it| it).into_legacy().wait();
+            for _ in 0..5 {
+                assert_eq!(answers.next(), Some(Ok(7)));
+                tokio::task::yield_now().await;
+            }
+        },
+    );
+}
+
+#[test]
+fn on_a_task_that_was_woken_before_the_call() {
+    on_pools(|| {
+        let (ask, mut questions) = mpsc::unbounded_channel::<tokio::sync::oneshot::Sender<u8>>();
+        let (start, started) = oneshot::channel();
+        tokio::spawn(async move {
+            start.send(()).unwrap();
+            questions.recv().await.unwrap().send(7)
+        });
+        started.map(move |()| {
+            let (reply, answer) = tokio::sync::oneshot::channel();
+            ask.send(reply).unwrap();
+            assert_eq!(answer.into_legacy().wait(), Ok(7));
+        })
+    });
+}
+
+#[test]
+fn on_an_old_channel_that_a_task_of_ported_code_answers() {
+    on_pools(|| {
+        let (reply, answer) = oneshot::channel();
+        let start = ported(async { drop(tokio::spawn(async { reply.send(7) })) });
+        start.map(|_| assert_eq!(answer.wait(), Ok(7)))
+    });
+    in_task(
+        || workers(2),
+        || {
+            compat::scope(async {
+                let (reply, answer) = oneshot::channel();
+                tokio::spawn(async { reply.send(7) });
+                assert_eq!(future::lazy(|| answer.wait()).into_modern().await, Ok(7));
+            })
+        },
+    );
+}
+
+/// The worker that a timer wakes is the one that was watching the timers.
+#[test]
+fn on_an_old_channel_while_tokios_timers_have_no_other_watcher() {
+    on_pools(|| {
+        let (reply, answer) = oneshot::channel();
+        tokio::spawn(async {
+            sleep(120 * MS).await;
+            reply.send(7)
+        });
+        let mut answer = Some(answer);
+        let mut timer = Box::pin(sleep(60 * MS));
+        let block = std::future::poll_fn(move |cx| {
+            timer.poll_unpin(cx).map(|()| answer.take().unwrap().wait())
+        });
+        block.into_legacy().map(|answer| assert_eq!(answer, 7))
+    });
+}
+
+#[test]
+fn in_more_tasks_at_once_than_the_runtime_has_threads() {
+    let few_threads = || {
+        let mut builder = Builder::new_multi_thread();
+        builder.worker_threads(2).max_blocking_threads(2).enable_all().build().unwrap()
+    };
+    let waits: [fn() -> Result<u8, ()>; 2] = [
+        || ported(async { sleep(20 * MS).await }).wait(),
+        || compat::wait(ported(async { sleep(20 * MS).await }).into_modern()),
+    ];
+    for wait in waits {
+        let answers = in_task(few_threads, move || {
+            futures::future::try_join_all((0..12).map(|_| tokio::spawn(async move { wait() })))
+        });
+        assert_eq!(answers.unwrap(), [Ok(7); 12]);
+    }
+}
+
+#[test]
+fn in_a_destructor_at_shutdown() {
+    deadline(|| {
+        let (report, reports) = std::sync::mpsc::channel();
+        let held = on_drop(move || report.send(sleeps().wait()).unwrap());
+        let mut runtime = compat::runtime01::Runtime::new().unwrap();
+        runtime.spawn(future::empty().map(|()| drop(held)));
+        drop(runtime);
+        assert_eq!(reports.try_recv(), Ok(Ok(7)));
+    });
+}
+
+#[test]
+fn a_shared_future_stays_on_its_worker_once_it_is_known_not_to_block() {
+    let threads = in_task(
+        || workers(1),
+        || async {
+            let threads = async {
+                let mut threads = std::collections::HashSet::new();
+                for _ in 0..20 {
+                    sleep(MS).await;
+                    threads.insert(std::thread::current().id());
+                }
+                Ok::<_, ()>(threads.len())
+            };
+            *threads.into_legacy().shared().into_modern().await.unwrap()
+        },
+    );
+    assert_eq!(threads, 1);
+}
+
+#[test]
+fn in_a_hyper012_handler() {
+    use hyper012::{Body, Client, Response, Server, service::service_fn_ok};
+    on_pools(|| {
+        let handler =
+            |_| Response::new(Body::from(vec![sleeps().join(spawns()).wait().unwrap().0]));
+        let server =
+            Server::bind(&([127, 0, 0, 1], 0).into()).serve(move || service_fn_ok(handler));
+        let url: hyper012::Uri = format!("http://{}", server.local_addr()).parse().unwrap();
+        tokio01::spawn(server.map_err(drop));
+        let client = Client::new();
+        let ask = move |_| client.get(url.clone()).and_then(|answer| answer.into_body().concat2());
+        let answers = stream::iter_ok(0..100).map(ask).buffer_unordered(8).map(|body| body[0]);
+        answers.collect().map(|answers| assert_eq!(answers, [7; 100]))
+    });
+}
