@@ -1,0 +1,111 @@
+//! Everything that is asked of cargo.
+
+use crate::entry::{Package, Tests};
+use crate::error::{Error, at};
+use crate::probe;
+use crate::scratch::Workspace;
+use cargo_metadata::diagnostic::DiagnosticLevel;
+use cargo_metadata::{Message, MetadataCommand};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+use std::{env, fs};
+
+/// A compiled test program.
+pub(crate) struct Program {
+    /// The name of its cargo target.
+    pub(crate) name: String,
+    /// Its executable.
+    pub(crate) path: PathBuf,
+}
+
+/// The target folder of the workspace at `root`, wherever it has been moved to.
+pub(crate) fn target_folder(root: &Path) -> Result<PathBuf, Error> {
+    let metadata = MetadataCommand::new().current_dir(root).no_deps().exec()?;
+    Ok(metadata.target_directory.into())
+}
+
+/// The package's sources in cargo's registry folder, fetched if they are not there.
+pub(crate) fn download(package: &Package) -> Result<PathBuf, Error> {
+    let Package { name, version, .. } = package;
+    let home = env::var_os("CARGO_HOME")
+        .map_or_else(|| env::home_dir().unwrap_or_default().join(".cargo"), PathBuf::from);
+    let find = || {
+        let registries = fs::read_dir(home.join("registry/src")).ok()?.flatten();
+        registries
+            .map(|registry| registry.path().join(format!("{name}-{version}")))
+            // Cargo writes this file last.
+            .find(|path| path.join(".cargo-ok").exists())
+    };
+    if let Some(path) = find() {
+        return Ok(path);
+    }
+    let spec = format!("{name}@{version}");
+    crate::progress(&format!("fetching {spec}"));
+    run(cargo(&env::temp_dir()).args(["info", &spec]))?;
+    find().ok_or(Error::NotDownloaded(spec))
+}
+
+/// Sets one dependency's version in the lock file.
+pub(crate) fn pin(root: &Path, package: &str, version: &str) -> Result<(), Error> {
+    run(cargo(root).args(["update", package, "--precise", version]))
+}
+
+/// Completes the lock file and downloads what it lists, so that a build cannot fail for that.
+pub(crate) fn fetch(root: &Path) -> Result<(), Error> {
+    run(cargo(root).args(["fetch", "--target", "host-tuple"]))
+}
+
+/// Compiles the tests without running them.
+pub(crate) fn build_tests(workspace: &Workspace, tests: Tests) -> Result<Vec<Program>, Error> {
+    let mut command = cargo(&workspace.package);
+    command.args(["test", "--no-run", "--frozen", "--message-format=json"]);
+    command.arg(match tests {
+        Tests::Integration => "--test=*",
+        Tests::Unit => "--lib",
+    });
+    command.arg("--target-dir").arg(&workspace.target);
+    // Cargo caps the lints of a crate from a registry, but not of its copy.
+    let flags = ["--cap-lints=allow", probe::LAZY_BINDING];
+    command.env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"));
+    let output = command.output().map_err(at(command.get_program()))?;
+
+    let (mut programs, mut errors) = (Vec::new(), String::new());
+    for message in Message::parse_stream(&output.stdout[..]).flatten() {
+        match message {
+            Message::CompilerArtifact(artifact) if artifact.profile.test => {
+                let name = artifact.target.name;
+                programs
+                    .extend(artifact.executable.map(|path| Program { name, path: path.into() }));
+            }
+            Message::CompilerMessage(it) if it.message.level == DiagnosticLevel::Error => {
+                errors.extend(it.message.rendered);
+            }
+            _ => {}
+        }
+    }
+    if !errors.is_empty() {
+        return Err(Error::Compile(errors));
+    }
+    check(&command, &output)?;
+    Ok(programs)
+}
+
+fn cargo(folder: &Path) -> Command {
+    let mut command = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    command.current_dir(folder);
+    command
+}
+
+fn run(command: &mut Command) -> Result<(), Error> {
+    let output = command.output().map_err(at(command.get_program()))?;
+    check(command, &output)
+}
+
+/// Turns a command that failed into an error with its output.
+pub(crate) fn check(command: &Command, output: &Output) -> Result<(), Error> {
+    if output.status.success() {
+        return Ok(());
+    }
+    let output = String::from_utf8_lossy(&output.stderr).into_owned();
+    Err(Error::Command { command: format!("{command:?}"), output })
+}

@@ -1,0 +1,97 @@
+//! Runs the tests of published crates twice, unchanged and on the shim's drop-ins, and compares.
+//! docs/corpus.md describes it. Linux with glibc only.
+
+#![forbid(unsafe_code)]
+
+mod cargo;
+mod crates;
+mod entry;
+mod error;
+mod files;
+mod paths;
+mod probe;
+mod report;
+mod rewrite;
+mod sandbox;
+mod scratch;
+mod suite;
+
+use clap::Parser;
+use clap::builder::PossibleValuesParser;
+use crates::CRATES;
+use entry::Entry;
+use error::Error;
+use files::Files;
+use report::Comparison;
+use scratch::{Scratch, Side};
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+/// Runs the tests of published crates unchanged, then on tokio 1 with only paths changed.
+#[derive(Parser)]
+#[command(
+    name = "corpus",
+    after_help = "Exit status: 0 if all is as expected, 1 for a difference, 2 if the job could not be done."
+)]
+struct Arguments {
+    /// The crates to run [default: all]
+    #[arg(value_name = "NAME", value_parser = PossibleValuesParser::new(CRATES.iter().map(Entry::name)))]
+    names: Vec<String>,
+}
+
+fn main() -> ExitCode {
+    match run(&Arguments::parse().names) {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::from(1),
+        Err(error) => {
+            progress(&format!("error: {error}"));
+            ExitCode::from(2)
+        }
+    }
+}
+
+/// Prints the report, and returns whether all was as expected.
+fn run(names: &[String]) -> Result<bool, Error> {
+    sandbox::check()?;
+    let scratch = Scratch::open()?;
+    let comparisons = CRATES
+        .iter()
+        .filter(|entry| names.is_empty() || names.iter().any(|name| name == entry.name()))
+        .map(|entry| compare(entry, &scratch))
+        .collect::<Result<Vec<_>, _>>()?;
+    match std::io::stdout().write_all(report::render(&comparisons).as_bytes()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Error::Print(error)),
+        _ => Ok(comparisons.iter().all(|it| it.differences().is_empty())),
+    }
+}
+
+fn compare(entry: &'static Entry, scratch: &Scratch) -> Result<Comparison, Error> {
+    let (mut originals, mut copies, mut lines) = (Vec::new(), Vec::new(), Vec::new());
+    for package in entry.packages() {
+        let original = Files::read(&cargo::download(package)?)?;
+        let copy = rewrite::apply(package, &original)?;
+        lines.push(rewrite::changed_lines(&original, &copy));
+        originals.push(original);
+        copies.push(copy);
+    }
+    let test = |side: Side, packages: Vec<Files>| {
+        progress(&format!("{}, {side}: building", entry.name()));
+        let workspace = scratch.prepare(entry, side, packages)?;
+        let programs = cargo::build_tests(&workspace, entry.tests)?;
+        progress(&format!("{}, {side}: testing", entry.name()));
+        suite::run(&programs, &workspace)
+    };
+    let control = test(Side::Control, originals)?;
+    let rewritten = match test(Side::Rewritten, copies) {
+        Ok(results) => Ok(results),
+        // The control compiled, so the rewrite or a drop-in is at fault. That is a result.
+        Err(Error::Compile(messages)) => Err(messages),
+        Err(error) => return Err(error),
+    };
+    Ok(Comparison { entry, lines, control, rewritten })
+}
+
+/// Unlike `eprintln!`, this does not panic on a closed pipe.
+fn progress(line: &str) {
+    let _ = writeln!(std::io::stderr(), "{line}");
+}
