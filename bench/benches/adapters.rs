@@ -3,7 +3,7 @@
 use criterion::Criterion;
 use futures::compat::{Future01CompatExt, Stream01CompatExt};
 use futures::{Stream, TryFutureExt, TryStreamExt};
-use futures_migrate_compat::prelude::*;
+use futures_migrate_compat::{prelude::*, runtime01};
 use futures01::executor::{self, Notify};
 use futures01::{Async, Stream as Stream01};
 use std::hint::black_box;
@@ -11,6 +11,7 @@ use std::pin::{Pin, pin};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::task::{Context, Poll, Wake, Waker};
+use std::time::Instant;
 
 #[derive(Default)]
 struct Flag(AtomicBool);
@@ -54,6 +55,10 @@ fn new_source() -> impl Stream<Item = Result<u8, ()>> + Unpin {
     })
 }
 
+async fn ready() -> Result<u8, ()> {
+    Ok(black_box(1))
+}
+
 fn new_cycle(criterion: &mut Criterion, name: &str, mut stream: impl Stream + Unpin) {
     let waker = Waker::from(Arc::<Flag>::default());
     let mut poll =
@@ -79,6 +84,26 @@ fn old_ready<F: futures01::Future>(criterion: &mut Criterion, name: &str, wrap: 
     criterion.bench_function(name, |bencher| bencher.iter(|| assert!(poll())));
 }
 
+/// Each poll of an old task on a two-worker runtime runs `per_poll` ready futures, and then yields.
+fn in_hosted_task<F>(criterion: &mut Criterion, name: &str, per_poll: u64, wrap: fn() -> F)
+where
+    F: futures01::Future + 'static,
+{
+    let mut runtime = runtime01::Builder::new().core_threads(2).build().unwrap();
+    let mut measure = |mut polls_left: u64| {
+        let began = Instant::now();
+        let task = futures01::future::poll_fn(move || {
+            (0..per_poll).for_each(|_| assert!(black_box(wrap()).poll().is_ok()));
+            polls_left -= 1;
+            futures01::task::current().notify();
+            Ok::<_, ()>(if polls_left == 0 { Async::Ready(()) } else { Async::NotReady })
+        });
+        runtime.block_on(task).unwrap();
+        began.elapsed()
+    };
+    criterion.bench_function(name, |bencher| bencher.iter_custom(&mut measure));
+}
+
 fn main() {
     let criterion = &mut Criterion::default().configure_from_args();
     new_cycle(criterion, "pend, wake, item/old to new/ours", old_source().into_modern());
@@ -86,13 +111,19 @@ fn main() {
     old_cycle(criterion, "pend, wake, item/new to old/ours", new_source().into_legacy());
     old_cycle(criterion, "pend, wake, item/new to old/futures::compat", new_source().compat());
 
-    let (old, new) =
-        (|| futures01::future::ok::<u8, ()>(black_box(1)), || async { Ok::<u8, ()>(black_box(1)) });
+    let old = || futures01::future::ok::<u8, ()>(black_box(1));
     new_ready(criterion, "one ready future/old to new/ours", || old().into_modern());
     new_ready(criterion, "one ready future/old to new/futures::compat", || old().compat());
-    old_ready(criterion, "one ready future/new to old/ours", || new().into_legacy());
+    old_ready(criterion, "one ready future/new to old/ours", || ready().into_legacy());
     old_ready(criterion, "one ready future/new to old/futures::compat", || {
-        Box::pin(new()).compat()
+        Box::pin(ready()).compat()
     });
+    for count in [1, 10, 10_000] {
+        let name = format!("a hosted poll with {count} ready/new to old");
+        in_hosted_task(criterion, &format!("{name}/ours"), count, || ready().into_legacy());
+        in_hosted_task(criterion, &format!("{name}/futures::compat"), count, || {
+            Box::pin(ready()).compat()
+        });
+    }
     criterion.final_summary();
 }

@@ -6,7 +6,7 @@ use crate::scope::{scope, unscoped};
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::rc::{Rc, Weak};
-use tokio::runtime::{Handle, RuntimeFlavor};
+use tokio::runtime::Handle;
 use tokio::task::LocalSet;
 use tokio_core::reactor::{Core, CoreId};
 
@@ -53,8 +53,7 @@ thread_local! {
 /// As `Core::run` does: if a task panics, or on a real old runtime.
 pub fn run_core<F: futures01::Future>(core: &mut Core, future: F) -> Result<F::Item, F::Error> {
     unscoped(|| {
-        let is_multi_thread = |it: &Handle| it.runtime_flavor() == RuntimeFlavor::MultiThread;
-        let current = Handle::try_current().ok().filter(is_multi_thread);
+        let current = Handle::try_current().ok().filter(blocking::is_multi_thread);
         let _tokio1 = blocking::enter(current.as_ref().unwrap_or_else(|| fallback::fallback()));
         let set = local_set(core);
         let _spawn_local = set.enter();

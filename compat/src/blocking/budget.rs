@@ -58,13 +58,12 @@ fn refill() {
     drop(carried.take());
 }
 
-/// Polls with no budget.
+/// Calls `f` with no budget.
 #[inline]
-pub(super) fn unconstrained<T>(
-    cx: &mut Context<'_>,
-    f: impl FnOnce(&mut Context<'_>) -> Poll<T>,
-) -> Poll<T> {
-    let mut f = Some(f);
-    let once = std::future::poll_fn(|cx| f.take().map_or(Poll::Pending, |f| f(cx)));
-    pin!(coop::unconstrained(once)).poll(cx)
+pub(crate) fn without_budget<R>(f: impl FnOnce() -> R) -> R {
+    let once = pin!(coop::unconstrained(async { f() }));
+    match once.poll(&mut Context::from_waker(Waker::noop())) {
+        Poll::Ready(result) => result,
+        Poll::Pending => unreachable!("the block has no await"),
+    }
 }

@@ -1,6 +1,6 @@
 //! Polls new code for an old caller that may block as soon as it hears `NotReady`.
 
-use super::budget::{self, Budget};
+use super::budget::Budget;
 use super::leave::{hand_over, may_be_idle, poll_to_block};
 use super::old_code::{self, identify_task, is_current, is_own_task};
 use super::scheduler::{self, Holds};
@@ -41,29 +41,20 @@ impl Caller {
     #[inline]
     pub(crate) fn poll<T>(
         &mut self,
+        is_in_task: bool,
         cx: &mut Context<'_>,
         f: impl FnOnce(&mut Context<'_>) -> Poll<T>,
     ) -> Poll<T> {
-        if !task::is_in_task() || is_own_task() {
-            return self.budget.poll(cx, f);
+        if is_in_task
+            && !is_own_task()
+            && let Ok(runtime) = Handle::try_current()
+        {
+            return self.poll_for_foreign_task(&runtime, cx, f);
         }
-        match Handle::try_current() {
-            Ok(runtime) => self.poll_for_foreign_task(&runtime, cx, f),
-            Err(_) => self.budget.poll(cx, f),
-        }
+        self.budget.poll(cx, f)
     }
 
-    /// Like [`poll`](Self::poll), but with no budget. Old code writes in destructors, where
-    /// what is refused is lost.
-    #[inline]
-    pub(crate) fn poll_write<T>(
-        &mut self,
-        cx: &mut Context<'_>,
-        f: impl FnOnce(&mut Context<'_>) -> Poll<T>,
-    ) -> Poll<T> {
-        budget::unconstrained(cx, |cx| self.poll(cx, f))
-    }
-
+    #[inline(never)]
     fn poll_for_foreign_task<T>(
         &mut self,
         runtime: &Handle,

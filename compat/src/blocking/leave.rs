@@ -6,7 +6,7 @@ use crate::support::attempt::{CAN_CATCH, attempt, audible};
 use std::cell::Cell;
 use std::task::{Context, Poll};
 use std::time::Duration;
-use tokio::runtime::{Handle, RuntimeFlavor};
+use tokio::runtime::Handle;
 use tokio::task::{self, block_in_place};
 
 /// A worker waits this long, then twice as long, and so on, for a thread to take its tasks.
@@ -36,7 +36,7 @@ pub(crate) fn block<R>(f: impl FnOnce(Option<&'static Handle>) -> R) -> R {
 
 /// A current-thread runtime that is merely entered has no thread that is sure to run it.
 pub(super) fn may_be_idle(runtime: &Handle) -> bool {
-    runtime.runtime_flavor() == RuntimeFlavor::CurrentThread && task::try_id().is_none()
+    !scheduler::is_multi_thread(runtime) && task::try_id().is_none()
 }
 
 /// One poll for a caller that will sleep until it is woken.
@@ -44,7 +44,7 @@ pub(super) fn poll_to_block<T>(
     cx: &mut Context<'_>,
     f: impl FnOnce(&mut Context<'_>) -> Poll<T>,
 ) -> Poll<T> {
-    scheduler::without_delayed_wakes(cx, |cx| budget::unconstrained(cx, f))
+    scheduler::without_delayed_wakes(cx, |cx| budget::without_budget(|| f(cx)))
 }
 
 /// Gives a worker's tasks to another thread for the rest of this poll, if one can be had.

@@ -45,11 +45,12 @@ with_tokio! {
     mod old_code;
     mod scheduler;
 
+    pub(crate) use budget::without_budget;
     pub(crate) use caller::Caller;
     pub(crate) use leave::block;
     use leave::poll_to_block;
     pub(crate) use lifo::{relaying, share_after_wake, share_scheduled};
-    pub(crate) use old_code::{TokioTask, dropping, old_code, tokio_task};
+    pub(crate) use old_code::{Claim, TokioTask, dropping, needs_claim, tokio_task};
     pub(crate) use scheduler::enter;
 }
 
@@ -58,7 +59,7 @@ pub(crate) use {
     leave::{drop_runtime, leave},
     lifo::{not_sharing, task_poll_begins},
     old_code::{Hosting, HostingGuard, is_dropping},
-    scheduler::{is_about_to_cancel_tasks, is_scheduler_thread, outer_runtime},
+    scheduler::{is_about_to_cancel_tasks, is_multi_thread, is_scheduler_thread, outer_runtime},
 };
 #[cfg(any(feature = "tokio01", feature = "tokio02"))]
 pub(crate) use {lifo::polling, scheduler::enter_for_scope};

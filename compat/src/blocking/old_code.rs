@@ -72,18 +72,14 @@ pub(super) fn stop_sharing_for_this_poll() {
     NOTHING_TO_SHARE.set(OWN_TASK.with_borrow(Option::is_some));
 }
 
-/// Calls `f` in the current 0.1 task, whose `NotReady` the caller passes on.
+/// Whether to make a [`Claim`]. Only on a worker is it dear to be taken for a `.wait()`, and
+/// workers run nothing but tasks.
 #[inline]
-pub(crate) fn old_code<R>(f: impl FnOnce() -> R) -> R {
-    let mut claim = None;
-    if !is_own_task() && (tokio_task().is_some() || Handle::try_current().is_ok()) {
-        Claim::make(&mut claim);
-    }
-    f()
+pub(crate) fn needs_claim() -> bool {
+    HOSTING.with(|hosting| hosting.get().on_old_code.is_some()) || tokio_task().is_some()
 }
 
 /// Whether the current 0.1 task is ours. There must be one.
-#[inline]
 pub(super) fn is_own_task() -> bool {
     OWN_TASK.with_borrow(|own| own.as_deref().is_some_and(is_current))
 }
@@ -100,25 +96,36 @@ pub(super) fn is_current(task: &Task) -> bool {
     task.is_current()
 }
 
-struct Claim {
-    outer: Option<ManuallyDrop<Task>>,
+/// Says, for as long as it lives, that we pass on the `NotReady` of the current 0.1 task.
+#[derive(Default)]
+pub(crate) struct Claim {
+    /// Once it is made, the task that was ours before.
+    outer: Option<Option<ManuallyDrop<Task>>>,
 }
 
 impl Claim {
-    fn make(slot: &mut Option<Self>) {
-        *slot = Some(Self { outer: OWN_TASK.replace(Some(ManuallyDrop::new(identify_task()))) });
-        if let Some(on_old_code) = HOSTING.get().on_old_code {
-            on_old_code();
+    pub(crate) fn make(&mut self) {
+        if !is_own_task() {
+            self.outer = Some(OWN_TASK.replace(Some(ManuallyDrop::new(identify_task()))));
+            HOSTING.get().on_old_code.into_iter().for_each(|on_old_code| on_old_code());
         }
+    }
+
+    fn end(&mut self) {
+        let outer = self.outer.take().flatten();
+        if outer.is_none() {
+            NOTHING_TO_SHARE.set(false);
+        }
+        drop(OWN_TASK.replace(outer).map(ManuallyDrop::into_inner));
     }
 }
 
 impl Drop for Claim {
+    #[inline]
     fn drop(&mut self) {
-        if self.outer.is_none() {
-            NOTHING_TO_SHARE.set(false);
+        if self.outer.is_some() {
+            self.end();
         }
-        drop(OWN_TASK.replace(self.outer.take()).map(ManuallyDrop::into_inner));
     }
 }
 

@@ -10,6 +10,7 @@ use std::pin::pin;
 use std::sync::Arc;
 use std::task::{Context, Poll, Wake, Waker};
 use tokio::runtime::{EnterGuard, Handle, Id, RuntimeFlavor};
+use tokio::task::coop;
 
 /// What would stand still if this thread blocked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,8 +36,12 @@ pub(super) fn holds() -> Holds {
     }
     // Workers run nothing but tasks, so outside one the flavour is certain.
     let is_worker = tokio::task::try_id().is_some()
-        && own_runtime().is_some_and(|own| own.runtime_flavor() == RuntimeFlavor::MultiThread);
+        && own_runtime().as_ref().is_some_and(is_multi_thread);
     if is_worker { Holds::Worker } else { Holds::WholeRuntime }
+}
+
+pub(crate) fn is_multi_thread(runtime: &Handle) -> bool {
+    runtime.runtime_flavor() == RuntimeFlavor::MultiThread
 }
 
 /// Whether any tasks would stand still if this thread blocked.
@@ -97,8 +102,7 @@ pub(super) fn has_ended(runtime: &Handle) -> bool {
         return false;
     }
     let task = runtime.spawn(async move { drop(probe) });
-    let outcome = |cx: &mut Context<'_>| pin!(task).poll(cx);
-    let outcome = super::budget::unconstrained(&mut Context::from_waker(Waker::noop()), outcome);
+    let outcome = pin!(coop::unconstrained(task)).poll(&mut Context::from_waker(Waker::noop()));
     matches!(outcome, Poll::Ready(Err(_)))
 }
 

@@ -9,11 +9,22 @@ pub(crate) fn tokio_task() -> TokioTask {
     TokioTask
 }
 
-pub(crate) fn old_code<R>(f: impl FnOnce() -> R) -> R {
+pub(crate) fn needs_claim() -> bool {
+    false
+}
+
+#[derive(Default)]
+pub(crate) struct Claim(());
+
+impl Claim {
+    pub(crate) fn make(&mut self) {}
+}
+
+pub(crate) fn dropping<R>(f: impl FnOnce() -> R) -> R {
     f()
 }
 
-pub(crate) use {old_code as dropping, old_code as relaying};
+pub(crate) use {dropping as relaying, dropping as without_budget};
 
 pub(crate) enum NoRuntime {}
 
@@ -35,14 +46,7 @@ pub(crate) struct Caller(());
 impl Caller {
     pub(crate) fn poll<T>(
         &mut self,
-        cx: &mut Context<'_>,
-        f: impl FnOnce(&mut Context<'_>) -> Poll<T>,
-    ) -> Poll<T> {
-        f(cx)
-    }
-
-    pub(crate) fn poll_write<T>(
-        &mut self,
+        _is_in_task: bool,
         cx: &mut Context<'_>,
         f: impl FnOnce(&mut Context<'_>) -> Poll<T>,
     ) -> Poll<T> {

@@ -47,23 +47,20 @@ impl ToLegacy {
         poll
     }
 
-    #[inline]
-    pub(crate) fn poll_read<T>(&mut self, f: impl FnOnce(&mut Context<'_>) -> Poll<T>) -> Poll<T> {
-        self.with_waker(|caller, cx| caller.poll(cx, f))
-    }
-
+    /// Polls with no budget. Old code writes in destructors, where what is refused is lost.
     #[inline]
     pub(crate) fn poll_write<T>(&mut self, f: impl FnOnce(&mut Context<'_>) -> Poll<T>) -> Poll<T> {
-        self.with_waker(|caller, cx| caller.poll_write(cx, f))
+        blocking::without_budget(|| self.poll_read(f))
     }
 
     #[inline]
-    fn with_waker<R>(&mut self, f: impl FnOnce(&mut Caller, &mut Context<'_>) -> R) -> R {
+    pub(crate) fn poll_read<T>(&mut self, f: impl FnOnce(&mut Context<'_>) -> Poll<T>) -> Poll<T> {
+        let is_in_task = task::is_in_task();
         // Outside a task the last waker stays, so that its registration is not displaced.
-        let is_stale = task::is_in_task() && !self.tied.as_ref().is_some_and(Relay::is_current);
+        let is_stale = is_in_task && !self.tied.as_ref().is_some_and(Relay::is_current);
         let spare = is_stale.then(Relay::spare);
         let waker = spare.as_ref().or(self.tied.as_ref()).map_or(Waker::noop(), |it| &it.waker);
-        let result = lend_task(|| f(&mut self.caller, &mut Context::from_waker(waker)));
+        let result = lend_task(|| self.caller.poll(is_in_task, &mut Context::from_waker(waker), f));
         if let Some(relay) = spare {
             if relay.was_used() {
                 relay.tie();

@@ -1,6 +1,6 @@
 //! Polls old code on behalf of a std task.
 
-use super::Locals;
+use super::{After, Locals};
 use crate::blocking;
 use crate::support::lock;
 use futures01::executor::{Notify, NotifyHandle};
@@ -28,11 +28,22 @@ impl ToModern {
     /// Runs `f` in the 0.1 task. Nothing is allocated until `f` first asks for `task::current()`.
     #[inline]
     pub(crate) fn enter<R>(&mut self, half: Half, waker: &Waker, f: impl FnOnce() -> R) -> R {
+        self.enter_after(After::Nothing, half, waker, f)
+    }
+
+    #[inline]
+    fn enter_after<R>(
+        &mut self,
+        after: After,
+        half: Half,
+        waker: &Waker,
+        f: impl FnOnce() -> R,
+    ) -> R {
         let notifier = &mut self.notifiers[half as usize];
         if let Some(notifier) = notifier {
             notifier.follow(waker);
         }
-        self.locals.enter(&LazyNotifier { waker, notifier: Cell::from_mut(notifier) }, f)
+        self.locals.enter(&LazyNotifier { waker, notifier: Cell::from_mut(notifier) }, after, f)
     }
 
     #[cfg(any(feature = "hyper011", feature = "hyper012"))]
@@ -90,10 +101,8 @@ impl<T> Old<T> {
         waker: &Waker,
         f: impl FnOnce(&mut T) -> futures01::Poll<U, E>,
     ) -> Poll<Result<U, E>> {
-        super::modern_poll(self.enter(half, waker, |value| {
-            blocking::share_scheduled();
-            f(value)
-        }))
+        let value = self.value.as_mut().expect("present until the drop");
+        super::modern_poll(self.bridge.enter_after(After::NewCode, half, waker, || f(value)))
     }
 }
 
@@ -179,9 +188,16 @@ impl Notifier {
 
 impl Notify for Notifier {
     fn notify(&self, _id: usize) {
-        let latest = self.latest.get().map(|latest| lock(latest).clone());
-        let waker = latest.as_ref().unwrap_or(&self.first);
-        waker.wake_by_ref();
-        blocking::share_after_wake(waker);
+        let wake = |waker: &Waker| {
+            waker.wake_by_ref();
+            blocking::share_after_wake(waker);
+        };
+        match self.latest.get() {
+            None => wake(&self.first),
+            Some(latest) => {
+                let latest = lock(latest).clone();
+                wake(&latest);
+            }
+        }
     }
 }

@@ -5,7 +5,7 @@ use crate::blocking;
 use crate::support::attempt::{CAN_CATCH, attempt};
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
-use tokio::runtime::{Builder, Handle, RuntimeFlavor};
+use tokio::runtime::{Builder, Handle};
 use tokio::sync::Notify;
 
 /// Dropping this fails every old timer and socket that waits on it. A driver is absent if the
@@ -20,7 +20,7 @@ pub(super) struct Drivers {
 impl Drivers {
     pub(super) fn start(runtime: &Handle, settings: &Settings) -> Arc<Self> {
         let entered = blocking::enter_for_scope(runtime);
-        let single = entered.is_some() && runtime.runtime_flavor() == RuntimeFlavor::CurrentThread;
+        let single = entered.is_some() && !blocking::is_multi_thread(runtime);
         let may_pause = single && has_test_util();
         let has_time = || CAN_CATCH && attempt(|| tokio::time::sleep(Duration::ZERO)).is_some();
         let in_task = (single && settings.all_enabled) || (may_pause && has_time());

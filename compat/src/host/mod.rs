@@ -19,7 +19,7 @@ use std::fmt;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, Weak};
 use tasks::Count;
-use tokio::runtime::{Handle, RuntimeFlavor};
+use tokio::runtime::Handle;
 use tokio_timer::clock::Clock;
 use watchdog::Watchdog;
 
@@ -97,7 +97,7 @@ impl Host {
             local_executor: OnceLock::new(),
             serial: NEXT_SERIAL.fetch_add(1, Ordering::Relaxed),
             settings: settings.clone(),
-            multi_thread: handle.runtime_flavor() == RuntimeFlavor::MultiThread,
+            multi_thread: blocking::is_multi_thread(handle),
             has_other_workers: handle.metrics().num_workers() > 1,
             permits: Permits::new(settings.blocking_limit),
             watchdog: Watchdog::default(),

@@ -139,7 +139,9 @@ impl<F: futures01::Future> futures01::Future for LocalTask<F> {
     type Error = F::Error;
 
     fn poll(&mut self) -> futures01::Poll<F::Item, F::Error> {
-        blocking::old_code(|| self.0.poll())
+        let mut claim = blocking::Claim::default();
+        claim.make();
+        self.0.poll()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::Host;
 use crate::blocking::{self, fallback};
-use crate::bridge::{Locals, WakerNotifier, lend_task};
+use crate::bridge::{After, Locals, WakerNotifier, lend_task};
 use std::fmt;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
@@ -111,7 +111,9 @@ impl Surroundings {
 
 #[inline]
 fn in_task<R>(locals: &mut Locals, waker: &Waker, f: impl FnOnce() -> R) -> R {
-    blocking::polling(waker, || locals.enter(&WakerNotifier(waker), || lend_task(f)))
+    blocking::polling(waker, || {
+        locals.enter(&WakerNotifier(waker), After::Nothing, || lend_task(f))
+    })
 }
 
 impl fmt::Debug for Surroundings {

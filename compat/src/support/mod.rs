@@ -15,25 +15,23 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 /// Gives a thread-local another value while `f` runs.
-#[inline]
+#[inline(always)]
 pub(crate) fn with_value<T: Copy, R>(
     key: &'static LocalKey<Cell<T>>,
     value: T,
     f: impl FnOnce() -> R,
 ) -> R {
-    struct Restore<'a, T: Copy>(&'a Cell<T>, T);
+    struct Restore<T: Copy + 'static>(&'static LocalKey<Cell<T>>, T);
 
-    impl<T: Copy> Drop for Restore<'_, T> {
-        #[inline]
+    impl<T: Copy> Drop for Restore<T> {
+        #[inline(always)]
         fn drop(&mut self) {
-            self.0.set(self.1);
+            self.0.with(|cell| cell.set(self.1));
         }
     }
 
-    key.with(|cell| {
-        let _restore = Restore(cell, cell.replace(value));
-        f()
-    })
+    let _restore = Restore(key, key.with(|cell| cell.replace(value)));
+    f()
 }
 
 /// A 0.1 notifier for a task that nobody waits for.
