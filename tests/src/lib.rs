@@ -6,6 +6,7 @@
 mod docs;
 #[expect(missing_docs, reason = "docs/reference/README.md describes them")]
 pub mod example;
+pub mod mixtures;
 
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};

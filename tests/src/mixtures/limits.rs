@@ -1,0 +1,56 @@
+//! The mixtures that the shim is known not to run. They are counted, and left out.
+
+use super::hosts::Host;
+use super::program::{Kind, Node, Piece, Program};
+
+/// Why `host` cannot run `program`, although the old runtime could.
+pub(super) fn known_limit(host: Host, program: &Program) -> Option<&'static str> {
+    find(host, &program.root, Above::default())
+}
+
+/// What lies between a node and the nearest wait on its thread.
+#[derive(Clone, Copy, Default)]
+struct Above {
+    wait: Option<Kind>,
+    /// An old `FuturesUnordered` or `shared()`, whose notifier hides that of an old `.wait()`.
+    old_set: bool,
+    /// A std `FuturesUnordered`, which polls only what was woken.
+    new_set: bool,
+}
+
+fn find(host: Host, node: &Node, mut above: Above) -> Option<&'static str> {
+    if host.is_single_threaded_tokio1() {
+        // No adapter learns that the thread is about to block, so none turns to another runtime.
+        if above.wait == Some(Kind::Old) && above.old_set && needs_tokio1_driver(node) {
+            return Some("a tokio 1 timer or socket in an old set, in `.wait()`, on one thread");
+        }
+        // The wake-up is left with the blocked scheduler.
+        let yields = node.kind == Kind::Ported && matches!(node.piece, Piece::Yield(_));
+        if above.wait.is_some() && above.new_set && yields {
+            return Some("`yield_now` in a std set, in a wait, on one thread");
+        }
+    }
+    match (&node.piece, node.kind) {
+        (Piece::Wait | Piece::WaitEach, kind) => {
+            above = Above { wait: Some(kind), ..Above::default() };
+        }
+        (Piece::Unordered | Piece::BufferUnordered | Piece::Shared, Kind::Old) => {
+            above.old_set = true;
+        }
+        (Piece::Unordered | Piece::BufferUnordered, Kind::Ported) => above.new_set = true,
+        _ => {}
+    }
+    node.children.iter().enumerate().find_map(|(index, child)| {
+        find(host, child, if node.piece.spawns(index) { Above::default() } else { above })
+    })
+}
+
+fn needs_tokio1_driver(node: &Node) -> bool {
+    match node.piece {
+        Piece::Sleep(..) | Piece::Timeout(_) => node.kind == Kind::Ported,
+        Piece::Read(end) | Piece::Write { end, .. } | Piece::WriteBuffered { end, .. } => {
+            end.socket == Kind::Ported
+        }
+        _ => false,
+    }
+}
