@@ -1,6 +1,8 @@
 //! Turns a seed into a program that has one possible result, and that the old stack really runs.
 
-use super::program::{Channel, Drivers, End, Forever, Kind, Node, Piece, Port, Program};
+use super::place::Place;
+use super::program::{Channel, End, Forever, Kind, Node, Piece, Port, Program};
+use super::random::Random;
 use std::sync::Arc;
 
 /// Counts on both sides of tokio's budget of 128 operations.
@@ -20,69 +22,6 @@ pub(super) fn generate(seed: u64) -> Program {
     let root = generator.any(&Place::default());
     let Generator { channels, listeners, fits_one_thread, .. } = generator;
     Program { root, channels, listeners, fits_one_thread }
-}
-
-/// SplitMix64, so that a seed means the same with every version of every dependency.
-struct Random(u64);
-
-impl Random {
-    fn below(&mut self, limit: u64) -> u64 {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mixed = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        (mixed ^ (mixed >> 31)) % limit
-    }
-
-    fn chance(&mut self, percent: u64) -> bool {
-        self.below(100) < percent
-    }
-
-    fn pick<T: Clone>(&mut self, items: &[T]) -> T {
-        items[self.below(items.len() as u64) as usize].clone()
-    }
-}
-
-/// What surrounds a node, and so what it may be.
-#[derive(Clone, Default)]
-struct Place {
-    depth: usize,
-    /// This thread is inside a wait.
-    in_wait: bool,
-    /// That wait has other futures pending. A nested `.wait()` would swallow their wake-ups,
-    /// because all those of a thread share one notifier.
-    has_rivals: bool,
-    /// This thread is inside `blocking`, where the old pool asserts that it is not called again.
-    in_blocking: bool,
-    /// The worker's timer and reactor stand still, because it is inside a wait.
-    worker_stopped: bool,
-    /// A wait that begins later needs this task, and may stop the worker that has its timers.
-    awaited_later: bool,
-    /// The channel of a task that answers requests.
-    server: Option<usize>,
-    /// The marks that have been set by now, in this task or in another.
-    marks: Vec<u64>,
-    /// A `Mark` of the same task is above, so there is a 0.1 task however the rest is ported.
-    in_old_task: bool,
-}
-
-impl Place {
-    fn drivers(&self) -> Drivers {
-        if self.worker_stopped || self.awaited_later { Drivers::Separate } else { Drivers::Default }
-    }
-
-    fn task(&self) -> Self {
-        let Self { depth, awaited_later, server, marks, .. } = self.clone();
-        Self { depth, awaited_later, server, marks, ..Self::default() }
-    }
-
-    fn waited(&self) -> Self {
-        let worker_stopped = !self.in_blocking;
-        Self { in_wait: true, worker_stopped, in_old_task: false, ..self.clone() }
-    }
-
-    fn concurrent(&self) -> Self {
-        Self { has_rivals: self.in_wait, ..self.clone() }
-    }
 }
 
 struct Generator {
@@ -121,6 +60,10 @@ impl Generator {
         !(self.fits_one_thread && place.in_wait)
     }
 
+    fn may_call_blocking(&self, place: &Place) -> bool {
+        !self.fits_one_thread && !place.in_blocking
+    }
+
     fn any(&mut self, place: &Place) -> Arc<Node> {
         let place = &Place { depth: place.depth + 1, ..place.clone() };
         let is_leaf = self.nodes_left == 0 || self.random.chance(14 * (place.depth as u64 - 1));
@@ -144,7 +87,7 @@ impl Generator {
             8..=12 if self.may_need_task(place) => {
                 Piece::Ask { channel: place.server?, times: self.random.pick(&[1, 1, 2, 70]) }
             }
-            13 if !self.fits_one_thread && !place.in_blocking => Piece::Blocking(self.port()),
+            13 if self.may_call_blocking(place) => Piece::Blocking(self.port()),
             14 => return Some(self.connection(place)),
             15 => return Some(self.pipe(place)),
             _ => return None,
@@ -154,15 +97,12 @@ impl Generator {
 
     fn branch(&mut self, place: &Place) -> Option<Arc<Node>> {
         let (tasks, waits) = (self.may_need_task(place), !place.has_rivals);
-        let (piece, children) = match self.random.below(30) {
+        let (piece, children) = match self.random.below(32) {
             0..=3 => (Piece::Sequence, self.in_turn(place)),
             4..=5 => (Piece::Join, self.several(&place.concurrent())),
             6..=8 if tasks => (Piece::Spawn, vec![self.any(&place.task())]),
             9..=15 if waits => return Some(self.wait(place)),
-            16..=17 if waits && !self.fits_one_thread && !place.in_blocking => {
-                let wait = self.wait(&Place { in_blocking: true, ..place.clone() });
-                (Piece::Blocking(self.port()), vec![wait])
-            }
+            16..=17 if waits && self.may_call_blocking(place) => return Some(self.blocking(place)),
             18 => (Piece::Collect, vec![self.stream(place)]),
             19 => return Some(self.shared(place)),
             20..=21 => return Some(self.mark(place)),
@@ -170,6 +110,7 @@ impl Generator {
             24..=26 if tasks => return Some(self.hand_over(place)),
             27..=28 if tasks && place.server.is_none() => return Some(self.with_server(place)),
             29 => return Some(self.pipe(place)),
+            30..=31 if waits => (Piece::Sequence, vec![self.block(place), self.block(place)]),
             _ => return None,
         };
         Some(self.node(piece, children))
@@ -215,6 +156,20 @@ impl Generator {
             _ => (Piece::Wait, self.any(inside)),
         };
         self.node(piece, [child])
+    }
+
+    fn blocking(&mut self, place: &Place) -> Arc<Node> {
+        let (port, wait) = (self.port(), self.wait(&Place { in_blocking: true, ..place.clone() }));
+        self.node(Piece::Blocking(port), [wait])
+    }
+
+    /// Blocks in either way. Two of these in a row run in one poll.
+    fn block(&mut self, place: &Place) -> Arc<Node> {
+        if self.may_call_blocking(place) && self.random.chance(50) {
+            self.blocking(place)
+        } else {
+            self.wait(place)
+        }
     }
 
     /// The old `shared()` has task-locals of its own and its port has not, so no mark crosses it.

@@ -16,8 +16,10 @@ mod generate;
 mod hosts;
 mod limits;
 mod old;
+mod place;
 mod ported;
 mod program;
+mod random;
 mod shrink;
 mod sockets;
 
