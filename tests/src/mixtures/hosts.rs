@@ -77,7 +77,8 @@ impl Host {
         match self {
             Self::Tokio01 => {
                 let tokio1 = multi_thread(workers);
-                on_old_pool(old_root(Scopes::PortedCode(tokio1.handle().clone())), workers)
+                let root = old_root(Scopes::PortedCode(tokio1.handle().clone()));
+                on_old_pool(root, program.old_workers())
             }
             Self::Run => {
                 let (task, outcome) = reporting(old_root(Scopes::Nowhere));

@@ -1,14 +1,14 @@
 //! The mixtures that the shim is known not to run. They are counted, and left out.
 
 use super::hosts::Host;
-use super::program::{Kind, Node, Piece, Program};
+use super::program::{Drivers, Kind, Node, Piece, Port, Program};
 
 /// Why `host` cannot run `program`, although the old runtime could.
 pub(super) fn known_limit(host: Host, program: &Program) -> Option<&'static str> {
     find(host, &program.root, Above::default())
 }
 
-/// What lies between a node and the nearest wait on its thread.
+/// What lies above a node on its thread. A set counts only up to the nearest wait.
 #[derive(Clone, Copy, Default)]
 struct Above {
     wait: Option<Kind>,
@@ -16,6 +16,9 @@ struct Above {
     old_set: bool,
     /// A std `FuturesUnordered`, which polls only what was woken.
     new_set: bool,
+    block_in_place: bool,
+    /// The thread is tokio 1's on every host.
+    on_tokio1: bool,
 }
 
 fn find(host: Host, node: &Node, mut above: Above) -> Option<&'static str> {
@@ -30,18 +33,26 @@ fn find(host: Host, node: &Node, mut above: Above) -> Option<&'static str> {
             return Some("`yield_now` in a std set, in a wait, on one thread");
         }
     }
+    // It frees a worker of tokio 1 only, so an old worker's timer and reactor stop as in `.wait()`.
+    if host == Host::Tokio01 && !above.on_tokio1 && above.block_in_place && needs_old_worker(node) {
+        return Some("an old timer or socket in `block_in_place`, on a real old worker");
+    }
     match (&node.piece, node.kind) {
         (Piece::Wait | Piece::WaitEach, kind) => {
-            above = Above { wait: Some(kind), ..Above::default() };
+            above = Above { wait: Some(kind), old_set: false, new_set: false, ..above };
         }
+        (Piece::Blocking(Port::BlockInPlace), Kind::Ported) => above.block_in_place = true,
+        (Piece::Blocking(Port::SpawnBlocking), Kind::Ported) => above.on_tokio1 = true,
         (Piece::Unordered | Piece::BufferUnordered | Piece::Shared, Kind::Old) => {
             above.old_set = true;
         }
         (Piece::Unordered | Piece::BufferUnordered, Kind::Ported) => above.new_set = true,
         _ => {}
     }
+    let task =
+        Above { on_tokio1: above.on_tokio1 || node.kind == Kind::Ported, ..Above::default() };
     node.children.iter().enumerate().find_map(|(index, child)| {
-        find(host, child, if node.piece.spawns(index) { Above::default() } else { above })
+        find(host, child, if node.piece.spawns(index) { task } else { above })
     })
 }
 
@@ -50,6 +61,18 @@ fn needs_tokio1_driver(node: &Node) -> bool {
         Piece::Sleep(..) | Piece::Timeout(_) => node.kind == Kind::Ported,
         Piece::Read(end) | Piece::Write { end, .. } | Piece::WriteBuffered { end, .. } => {
             end.socket == Kind::Ported
+        }
+        _ => false,
+    }
+}
+
+fn needs_old_worker(node: &Node) -> bool {
+    match node.piece {
+        Piece::Sleep(_, drivers) | Piece::Timeout(drivers) => {
+            node.kind == Kind::Old && drivers == Drivers::Default
+        }
+        Piece::Read(end) | Piece::Write { end, .. } | Piece::WriteBuffered { end, .. } => {
+            end.socket == Kind::Old && end.drivers == Drivers::Default
         }
         _ => false,
     }

@@ -195,7 +195,7 @@ impl Node {
     }
 
     /// Whether this task blocks its worker here, and how many tasks started from here block theirs.
-    fn blocked(&self, frees_worker: &dyn Fn(&Node) -> bool) -> (bool, usize) {
+    fn blocked(&self, frees_worker: fn(&Node) -> bool) -> (bool, usize) {
         let (mut here, mut others) = (self.piece.is_wait(), 0);
         for (index, child) in self.children.iter().enumerate() {
             let (blocks, below) = child.blocked(frees_worker);
@@ -249,7 +249,19 @@ impl Program {
     /// The workers that the old pool needs: one for each task that waits outside `blocking`, and
     /// one to run the rest.
     pub(super) fn workers(&self) -> usize {
-        let (root, others) = self.root.blocked(&|node| matches!(node.piece, Piece::Blocking(_)));
+        self.workers_if(|node| matches!(node.piece, Piece::Blocking(_)))
+    }
+
+    /// The same for this mixture on the real old pool, whose workers `block_in_place` does not free.
+    pub(super) fn old_workers(&self) -> usize {
+        self.workers_if(|node| match node.piece {
+            Piece::Blocking(port) => node.kind == Kind::Old || port == Port::SpawnBlocking,
+            _ => false,
+        })
+    }
+
+    fn workers_if(&self, frees_worker: fn(&Node) -> bool) -> usize {
+        let (root, others) = self.root.blocked(frees_worker);
         usize::from(root) + others + 1
     }
 }
