@@ -5,6 +5,7 @@ use super::program::{Drivers, Kind, Node, Program};
 use futures::FutureExt;
 use futures::future::BoxFuture;
 use futures_migrate_compat as compat;
+use futures01::future::{ExecuteError, Executor};
 use std::collections::BTreeMap;
 use std::fmt::Debug;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -12,7 +13,9 @@ use std::net::{Ipv4Addr, TcpListener};
 use std::sync::{Arc, LazyLock, Mutex, mpsc};
 use std::time::Duration;
 use tokio::runtime::Handle;
+use tokio_core::reactor::Remote;
 use tokio_timer::{Delay, Timer, timer};
+use tokio01::executor::DefaultExecutor;
 
 pub(super) type Outcome = Result<String, String>;
 /// A stream's item, with its place in the result.
@@ -32,6 +35,8 @@ pub(super) enum Scopes {
     Nowhere,
     /// Around what tokio 1 spawns.
     NewTasks,
+    /// The same, in a tokio-core program, which spawns its old tasks on this `Core`.
+    OffCore(Remote),
     /// Around that, and around all ported code. The runtime is the run's own, because programs
     /// that run side by side would block each other's workers on the fallback.
     PortedCode(Handle),
@@ -63,7 +68,7 @@ impl Env {
     /// Prepares ported code for old code to call.
     pub(super) fn ported_code<T: 'static>(&self, future: NewFuture<T>) -> NewFuture<T> {
         match &self.scopes {
-            Scopes::Nowhere | Scopes::NewTasks => future,
+            Scopes::Nowhere | Scopes::NewTasks | Scopes::OffCore(_) => future,
             Scopes::PortedCode(runtime) => compat::scope_on(runtime, future).boxed(),
         }
     }
@@ -72,7 +77,7 @@ impl Env {
     pub(super) fn new_task(&self, future: NewFuture) -> NewFuture {
         match self.scopes {
             Scopes::Nowhere => future,
-            Scopes::NewTasks | Scopes::PortedCode(_) => compat::scope(future).boxed(),
+            _ => compat::scope(future).boxed(),
         }
     }
 
@@ -80,7 +85,17 @@ impl Env {
     pub(super) fn new_thread(&self, f: impl FnOnce() -> Outcome) -> Outcome {
         match self.scopes {
             Scopes::Nowhere => f(),
-            Scopes::NewTasks | Scopes::PortedCode(_) => compat::with_scope(f),
+            _ => compat::with_scope(f),
+        }
+    }
+}
+
+/// Spawns as the host's old code would.
+impl<F: futures01::Future<Item = (), Error = ()> + Send + 'static> Executor<F> for Env {
+    fn execute(&self, task: F) -> Result<(), ExecuteError<F>> {
+        match &self.scopes {
+            Scopes::OffCore(core) => core.execute(task),
+            _ => DefaultExecutor::current().execute(task),
         }
     }
 }

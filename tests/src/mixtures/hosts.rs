@@ -3,12 +3,13 @@
 use super::env::{Env, OldFuture, Outcome, Scopes, Tally, describe};
 use super::program::Program;
 use super::{old, ported};
-use futures_migrate_compat as compat;
+use futures_migrate_compat::{self as compat, runtime01};
 use futures01::{Future, future};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 use tokio::runtime::{Builder, Runtime};
+use tokio_core::reactor::Core;
 
 /// A way to run a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
@@ -21,12 +22,18 @@ pub enum Host {
     PlainTask,
     /// A scope in `block_on` of a plain multi-thread runtime.
     PlainBlockOn,
+    /// The drop-in `runtime01::Runtime`.
+    DropIn,
     /// Real tokio 0.1's single-threaded runtime.
     Tokio01CurrentThread,
     /// `compat::run_local`.
     RunLocal,
     /// A scope on a plain current-thread runtime.
     PlainCurrentThread,
+    /// The drop-in `runtime01::current_thread::Runtime`.
+    DropInCurrentThread,
+    /// `compat::run_core`, with old tasks spawned on the `Core`.
+    RunCore,
 }
 
 impl Host {
@@ -41,17 +48,19 @@ impl Host {
     }
 
     pub(super) fn is_single_threaded_tokio1(self) -> bool {
-        matches!(self, Self::RunLocal | Self::PlainCurrentThread)
+        matches!(self, Self::RunLocal | Self::PlainCurrentThread | Self::DropInCurrentThread)
     }
 
     /// Whether the old runtime that this host stands for could run `program`.
     pub(super) fn fits(self, program: &Program) -> bool {
         match self {
-            Self::Tokio01 | Self::PlainTask | Self::PlainBlockOn => true,
+            Self::Tokio01 | Self::PlainTask | Self::PlainBlockOn | Self::DropIn => true,
             Self::Run => program.workers() <= default_workers(),
-            Self::Tokio01CurrentThread | Self::RunLocal | Self::PlainCurrentThread => {
-                program.fits_one_thread
-            }
+            Self::Tokio01CurrentThread
+            | Self::RunLocal
+            | Self::PlainCurrentThread
+            | Self::DropInCurrentThread
+            | Self::RunCore => program.fits_one_thread,
         }
     }
 
@@ -91,6 +100,10 @@ impl Host {
                 until_idle(&runtime, task).map_err(describe)?
             }
             Self::PlainBlockOn => until_idle(&multi_thread(workers), scoped_root()),
+            Self::DropIn => {
+                let runtime = runtime01::Builder::new().core_threads(workers).build();
+                runtime.map_err(describe)?.block_on_all(old_root(Scopes::Nowhere))
+            }
             Self::Tokio01CurrentThread => {
                 let tokio1 = multi_thread(workers);
                 let root = old_root(Scopes::PortedCode(tokio1.handle().clone()));
@@ -102,6 +115,19 @@ impl Host {
             }
             Self::RunLocal => compat::run_local(old_root(Scopes::Nowhere)),
             Self::PlainCurrentThread => until_idle(&crate::current_thread(), scoped_root()),
+            Self::DropInCurrentThread => {
+                let mut runtime = runtime01::current_thread::Runtime::new().map_err(describe)?;
+                let outcome = runtime.block_on(old_root(Scopes::Nowhere));
+                runtime.run().map_err(describe)?;
+                outcome
+            }
+            Self::RunCore => {
+                let tokio1 = multi_thread(workers);
+                let _not_the_fallback = tokio1.enter();
+                let mut core = Core::new().map_err(describe)?;
+                let root = old_root(Scopes::OffCore(core.remote()));
+                compat::run_core(&mut core, root)
+            }
         }
     }
 }

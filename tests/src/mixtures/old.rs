@@ -8,13 +8,13 @@ use super::ported;
 use super::program::{Drivers, End, Forever, Kind, Node, Piece};
 use super::sockets::{self, OldIo, Role};
 use futures_migrate_compat::prelude::*;
+use futures01::future::Executor;
 use futures01::sync::oneshot;
 use futures01::{Async, Future, Sink, Stream, future, stream, task};
 use std::cell::RefCell;
 use std::io::{BufWriter, Write};
 use std::sync::Arc;
 use std::time::Duration;
-use tokio01::executor::DefaultExecutor;
 use tokio01::timer::Timeout;
 
 futures01::task_local!(static MARKS: RefCell<Vec<u64>> = RefCell::new(Vec::new()));
@@ -76,6 +76,10 @@ fn children(env: &Arc<Env>, node: &Node) -> Vec<OldFuture> {
     node.children.iter().map(|child| future(env, Arc::clone(child))).collect()
 }
 
+fn spawn(env: &Env, task: impl Future<Item = (), Error = ()> + Send + 'static) {
+    env.execute(task).expect("the host takes tasks");
+}
+
 fn done(result: impl ToString) -> OldFuture {
     Box::new(future::ok(result.to_string()))
 }
@@ -130,15 +134,15 @@ fn begin(env: Arc<Env>, node: Arc<Node>) -> OldFuture {
         }
         Piece::Spawn => {
             let (finished, result) = oneshot::channel();
-            tokio01::spawn(child(0).then(|outcome| finished.send(outcome).map_err(drop)));
+            spawn(&env, child(0).then(|outcome| finished.send(outcome).map_err(drop)));
             Box::new(result.map_err(describe).flatten())
         }
         Piece::Detach => {
-            tokio01::spawn(child(0).then(|_| Ok(())));
+            spawn(&env, child(0).then(|_| Ok(())));
             done("detached")
         }
         Piece::Abort => {
-            let task = oneshot::spawn(child(0), &DefaultExecutor::current());
+            let task = oneshot::spawn(child(0), &*env);
             Box::new(child(1).then(|outcome| {
                 drop(task);
                 outcome
