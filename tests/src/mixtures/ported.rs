@@ -51,6 +51,11 @@ pub(super) fn wait(env: &Arc<Env>, node: &Node) -> Outcome {
         return compat::wait(env.ported_code(future(env, node.child(0))));
     }
     let mut items = stream(env, node.child(0));
+    // `Stream::wait` is one 0.1 task for all its items, and each `compat::wait` is a new one. So a
+    // stream that keeps task-locals from one item to the next is ported with a single call.
+    if node.contains(|piece| matches!(piece, Piece::Mark(_))) {
+        return compat::wait(items.try_collect()).map(sorted);
+    }
     std::iter::from_fn(|| compat::wait(items.next())).collect::<Result<_, _>>().map(sorted)
 }
 

@@ -179,6 +179,10 @@ impl Node {
         Arc::clone(&self.children[index])
     }
 
+    pub(super) fn contains(&self, wanted: fn(&Piece) -> bool) -> bool {
+        wanted(&self.piece) || self.children.iter().any(|child| child.contains(wanted))
+    }
+
     /// Makes this node old, with its socket but without its children.
     pub(super) fn make_old(&mut self) {
         self.kind = Kind::Old;

@@ -43,17 +43,12 @@ fn simpler(program: &Program) -> Vec<Program> {
 fn parts(node: &Node, found: &mut Vec<Arc<Node>>) {
     for child in &node.children {
         parts(child, found);
-        let has = |wanted: fn(&Piece) -> bool| contains(child, wanted);
-        let lacks_server =
-            has(|it| matches!(it, Piece::Ask { .. })) && !has(|it| matches!(it, Piece::Serve(_)));
+        let lacks_server = child.contains(|piece| matches!(piece, Piece::Ask { .. }))
+            && !child.contains(|piece| matches!(piece, Piece::Serve(_)));
         if child.replaceable && !lacks_server {
             found.push(Arc::clone(child));
         }
     }
-}
-
-fn contains(node: &Node, wanted: fn(&Piece) -> bool) -> bool {
-    wanted(&node.piece) || node.children.iter().any(|child| contains(child, wanted))
 }
 
 /// Every tree in which `edit` has changed one node.
