@@ -6,7 +6,14 @@ use futures_migrate_tests::mixtures::{ALWAYS_OLD, Host, OLD_OR_PORTED, Options, 
 #[test]
 fn every_mixture_gives_the_result_of_the_old_program() {
     let hosts = Host::all().to_vec();
-    let options = Options { seeds: 0..400, hosts, jobs: 8, deadline: DEADLINE / 3, shrink: 1 };
+    let options = Options {
+        seeds: 0..400,
+        hosts,
+        jobs: 8,
+        deadline: DEADLINE / 3,
+        shrink: 1,
+        stop_early: true,
+    };
     let totals = check(&options, |failure| println!("{failure}"));
     println!("{totals}");
     assert!(totals.failed_seeds.is_empty(), "these seeds failed: {:?}", totals.failed_seeds);

@@ -39,6 +39,7 @@ fn main() -> ExitCode {
         jobs: jobs.get(),
         deadline: Duration::from_secs(deadline),
         shrink,
+        stop_early: false,
     };
     let totals = check(&options, |failure| println!("{failure}"));
     print!("{totals}");

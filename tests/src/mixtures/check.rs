@@ -29,6 +29,8 @@ pub struct Options {
     pub deadline: Duration,
     /// How many of the failing programs are shrunk.
     pub shrink: usize,
+    /// Whether to start no more programs once one has failed.
+    pub stop_early: bool,
 }
 
 /// A run that did not give what it should.
@@ -113,8 +115,9 @@ impl fmt::Display for Totals {
 
 /// Runs every seed, and calls `report` for each failure as it is found.
 pub fn check(options: &Options, report: impl Fn(Failure) + Sync) -> Totals {
-    let (seeds, totals) = (Mutex::new(options.seeds.clone()), Mutex::default());
-    let next_seed = || seeds.lock().unwrap().next();
+    let (seeds, totals) = (Mutex::new(options.seeds.clone()), Mutex::<Totals>::default());
+    let stops = || options.stop_early && !totals.lock().unwrap().failed_seeds.is_empty();
+    let next_seed = || if stops() { None } else { seeds.lock().unwrap().next() };
     std::thread::scope(|threads| {
         for _ in 0..options.jobs {
             threads.spawn(|| {

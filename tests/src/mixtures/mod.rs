@@ -8,6 +8,8 @@
 //! ```text
 //! cargo run --release -p futures-migrate-tests --bin mixtures -- --count 20000
 //! ```
+//!
+//! Run both profiles: an optimised build compares futures 0.1's notifiers differently.
 
 mod channels;
 mod check;
