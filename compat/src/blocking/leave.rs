@@ -31,7 +31,8 @@ pub(crate) fn block<R>(f: impl FnOnce(Option<&'static Handle>) -> R) -> R {
             Handle::try_current().is_ok_and(|it| may_be_idle(&it) || scheduler::has_ended(&it))
         }
     };
-    leave(|| f(stands_still.then(old_code::spare_runtime)))
+    let spare = stands_still.then(old_code::spare_runtime);
+    leave(|| old_code::with_spare_for_all_code(|| f(spare)))
 }
 
 /// A current-thread runtime that is merely entered has no thread that is sure to run it.

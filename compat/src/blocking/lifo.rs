@@ -33,9 +33,10 @@ pub(crate) fn share_scheduled() {
     }
 }
 
-/// [`share_scheduled`] after `waker` was woken. A task's own wake-up never lands in the slot.
+/// Follows a 0.1 notification that has woken `waker`. A task's own wake-up never lands in the slot.
 #[inline]
-pub(crate) fn share_after_wake(waker: &Waker) {
+pub(crate) fn after_wake(waker: &Waker) {
+    old_code::note_own_wake();
     if old_code::is_sharing() && POLLING.get() != waker.data().addr() {
         clear_slot();
     }

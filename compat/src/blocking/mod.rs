@@ -12,9 +12,8 @@
 //!
 //! 1. A worker that is known to block gives its tasks to another thread first, and leaves the
 //!    runtime. That is so for `wait`, `blocking` and `unscoped` ([`block`], [`leave`]).
-//! 2. An old task that we did not start may be a `.wait()`. Before an adapter polls new code
-//!    for such a task, the worker gives its tasks away, until that task has been seen to
-//!    return to the scheduler ([`Caller`]).
+//! 2. An old task that we did not start may be a `.wait()`. Unless it has been seen to return
+//!    to the scheduler, an adapter treats it as one before it polls new code ([`Caller`]).
 //! 3. Where the runtime cannot go on without this thread, or has ended, new code under a wait
 //!    gets another runtime, and a wake-up that was put off is made at once.
 //! 4. A `.wait()` on nothing but old code cannot be seen at all. So old code starts with that
@@ -49,7 +48,7 @@ with_tokio! {
     pub(crate) use caller::Caller;
     pub(crate) use leave::block;
     use leave::poll_to_block;
-    pub(crate) use lifo::{relaying, share_after_wake, share_scheduled};
+    pub(crate) use lifo::{relaying, after_wake, share_scheduled};
     pub(crate) use old_code::{Claim, TokioTask, dropping, needs_claim, tokio_task};
     pub(crate) use scheduler::enter;
 }
@@ -58,8 +57,11 @@ with_tokio! {
 pub(crate) use {
     leave::{drop_runtime, leave},
     lifo::{not_sharing, task_poll_begins},
-    old_code::{Hosting, HostingGuard, is_dropping},
-    scheduler::{is_about_to_cancel_tasks, is_multi_thread, is_scheduler_thread, outer_runtime},
+    old_code::{Hosting, HostingGuard, is_dropping, is_for_new_code_only, note_own_wake},
+    scheduler::{
+        clock_is_paused, is_about_to_cancel_tasks, is_multi_thread, is_scheduler_thread,
+        outer_runtime,
+    },
 };
 #[cfg(any(feature = "tokio01", feature = "tokio02"))]
 pub(crate) use {lifo::polling, scheduler::enter_for_scope};

@@ -1,6 +1,6 @@
 //! What this thread knows about the old code that it is running.
 
-use super::fallback;
+use super::{fallback, scheduler};
 use crate::support::{Silent, with_value};
 use futures01::executor;
 use futures01::task::{self, Task};
@@ -15,6 +15,10 @@ thread_local! {
     static HOSTING: Cell<Hosting> = const { Cell::new(Hosting::NONE) };
     /// Cleared when the outermost task of ours returns, which is before the scheduler runs again.
     static NOTHING_TO_SHARE: Cell<bool> = const { Cell::new(false) };
+    static OWN_TASK_WAS_WOKEN: Cell<bool> = const { Cell::new(false) };
+    /// The last foreign 0.1 task whose notification reached one of ours.
+    static KNOWN_TO_NOTIFY: RefCell<Option<ManuallyDrop<Task>>> = const { RefCell::new(None) };
+    static SPARE_IS_FOR_NEW_CODE: Cell<bool> = const { Cell::new(false) };
     static DROPPING: Cell<bool> = const { Cell::new(false) };
 }
 
@@ -61,6 +65,46 @@ impl Drop for HostingGuard {
 
 pub(super) fn spare_runtime() -> &'static Handle {
     (HOSTING.get().spare_runtime)()
+}
+
+/// Calls `f` with the spare runtime current. Old code in it stays with its host, as it stayed
+/// with its runtime under a `.wait()`, so that its tasks are still waited for there.
+pub(super) fn with_spare_for_new_code<R>(f: impl FnOnce() -> R) -> R {
+    let _spare = scheduler::enter(spare_runtime());
+    with_value(&SPARE_IS_FOR_NEW_CODE, true, f)
+}
+
+/// Calls `f`, in which scopes follow the current runtime again.
+pub(super) fn with_spare_for_all_code<R>(f: impl FnOnce() -> R) -> R {
+    with_value(&SPARE_IS_FOR_NEW_CODE, false, f)
+}
+
+/// Whether `runtime` is current only for new code.
+#[cfg(feature = "tokio01")]
+pub(crate) fn is_for_new_code_only(runtime: &Handle) -> bool {
+    SPARE_IS_FOR_NEW_CODE.get() && runtime.id() == spare_runtime().id()
+}
+
+/// Says that a 0.1 notification has reached a task that returns to the scheduler.
+#[inline]
+pub(crate) fn note_own_wake() {
+    OWN_TASK_WAS_WOKEN.set(true);
+}
+
+/// Notifies the current 0.1 task, and returns whether that woke one of ours. A `.wait()` keeps
+/// its notifications to itself. Executors drop a second one, so the last yes is remembered.
+pub(super) fn notifies_own_task() -> bool {
+    if KNOWN_TO_NOTIFY.with_borrow(|known| known.as_deref().is_some_and(is_current)) {
+        return true;
+    }
+    OWN_TASK_WAS_WOKEN.set(false);
+    task::current().notify();
+    let was_woken = OWN_TASK_WAS_WOKEN.get();
+    if was_woken {
+        let known = Some(ManuallyDrop::new(identify_task()));
+        drop(KNOWN_TO_NOTIFY.replace(known).map(ManuallyDrop::into_inner));
+    }
+    was_woken
 }
 
 #[inline]

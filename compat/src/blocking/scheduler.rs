@@ -5,10 +5,12 @@
 //! the clones of one marker therefore tells both whether this is such a thread, and whether
 //! any other wake-up was put off in between.
 
-use std::cell::RefCell;
+use crate::support::with_value;
+use std::cell::{Cell, RefCell};
 use std::pin::pin;
 use std::sync::Arc;
 use std::task::{Context, Poll, Wake, Waker};
+use std::time::Instant;
 use tokio::runtime::{EnterGuard, Handle, Id, RuntimeFlavor};
 use tokio::task::coop;
 
@@ -25,6 +27,7 @@ pub(super) enum Holds {
 
 thread_local! {
     static MARKER: Marker = Marker::new();
+    static DELAYS_NO_WAKES: Cell<bool> = const { Cell::new(false) };
     static OUTER: RefCell<Option<Outer>> = const { RefCell::new(None) };
     /// Each unfinished task of [`has_ended`] holds a clone.
     static PROBES: Arc<()> = Arc::new(());
@@ -56,11 +59,17 @@ pub(super) fn without_delayed_wakes<T>(
 ) -> Poll<T> {
     let put_off = || MARKER.try_with(Marker::put_off).unwrap_or(0);
     let before = put_off();
-    let poll = f(cx);
+    let poll = with_value(&DELAYS_NO_WAKES, before > 0, || f(cx));
     if poll.is_pending() && put_off() > before {
         cx.waker().wake_by_ref();
     }
     poll
+}
+
+/// Whether this is inside [`without_delayed_wakes`], on a thread that would delay them.
+#[inline]
+pub(super) fn delays_no_wakes() -> bool {
+    DELAYS_NO_WAKES.get()
 }
 
 struct Marker {
@@ -106,6 +115,15 @@ pub(super) fn has_ended(runtime: &Handle) -> bool {
     matches!(outcome, Poll::Ready(Err(_)))
 }
 
+/// Whether the current runtime's clock stands still while the real one moves.
+pub(crate) fn clock_is_paused() -> bool {
+    let (tokio_time, real_time) = (tokio::time::Instant::now(), Instant::now());
+    while Instant::now() == real_time {
+        std::hint::spin_loop();
+    }
+    tokio::time::Instant::now() == tokio_time
+}
+
 /// Whether the task that is being polled will be cancelled as soon as it returns.
 #[cfg(feature = "tokio01")]
 pub(crate) fn is_about_to_cancel_tasks() -> bool {
@@ -120,14 +138,20 @@ struct Outer {
     entered: Id,
 }
 
+/// If we have entered the current runtime, the one that was current before.
+fn outer() -> Option<Option<Handle>> {
+    let is_current = |outer: &&Outer| Handle::try_current().is_ok_and(|it| it.id() == outer.entered);
+    let runtime = |outer: &Outer| outer.runtime.clone();
+    OUTER.try_with(|outer| outer.borrow().as_ref().filter(is_current).map(runtime)).ok().flatten()
+}
+
+pub(super) fn we_entered_current() -> bool {
+    outer().is_some()
+}
+
 /// The runtime whose thread this is, if we have made another one current.
 pub(crate) fn outer_runtime() -> Option<Handle> {
-    let outer = |outer: &RefCell<Option<Outer>>| {
-        let outer = outer.borrow();
-        let outer = outer.as_ref()?;
-        outer.runtime.clone().filter(|_| Handle::try_current().is_ok_and(|it| it.id() == outer.entered))
-    };
-    OUTER.try_with(outer).ok().flatten()
+    outer().flatten()
 }
 
 /// The runtime whose thread this is, unless the program itself has entered another.

@@ -38,7 +38,7 @@ pub(crate) fn enter(runtime: NoRuntime) -> Option<NoRuntime> {
 
 pub(crate) fn share_scheduled() {}
 
-pub(crate) fn share_after_wake(_: &std::task::Waker) {}
+pub(crate) fn after_wake(_: &std::task::Waker) {}
 
 #[derive(Default)]
 pub(crate) struct Caller(());

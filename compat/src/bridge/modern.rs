@@ -25,12 +25,13 @@ pub(crate) struct ToModern {
 }
 
 impl ToModern {
-    /// Runs `f` in the 0.1 task. Nothing is allocated until `f` first asks for `task::current()`.
+    #[cfg(any(feature = "hyper011", feature = "hyper012"))]
     #[inline]
     pub(crate) fn enter<R>(&mut self, half: Half, waker: &Waker, f: impl FnOnce() -> R) -> R {
         self.enter_after(After::Nothing, half, waker, f)
     }
 
+    /// Runs `f` in the 0.1 task. Nothing is allocated until `f` first asks for `task::current()`.
     #[inline]
     fn enter_after<R>(
         &mut self,
@@ -81,6 +82,7 @@ impl<T> Old<T> {
         self.value.take().expect("present until the drop")
     }
 
+    #[cfg(feature = "io")]
     #[inline]
     pub(crate) fn enter<'a, R>(
         &'a mut self,
@@ -89,10 +91,10 @@ impl<T> Old<T> {
         f: impl FnOnce(&'a mut T) -> R,
     ) -> R {
         let value = self.value.as_mut().expect("present until the drop");
-        self.bridge.enter(half, waker, || f(value))
+        self.bridge.enter_after(After::Nothing, half, waker, || f(value))
     }
 
-    /// [`enter`](Self::enter) for a future, stream or sink. Its closures may block on a task
+    /// Polls a future, stream or sink. Its closures may block on a task
     /// that the new code around it has just scheduled.
     #[inline]
     pub(crate) fn poll<U, E>(
@@ -190,7 +192,7 @@ impl Notify for Notifier {
     fn notify(&self, _id: usize) {
         let wake = |waker: &Waker| {
             waker.wake_by_ref();
-            blocking::share_after_wake(waker);
+            blocking::after_wake(waker);
         };
         match self.latest.get() {
             None => wake(&self.first),

@@ -74,7 +74,10 @@ impl Drop for Restore {
 /// Makes `host` the thread's old runtime, unless it is already or a real one runs here.
 #[inline]
 pub(crate) fn install(host: &Arc<Host>) -> Option<Restore> {
-    if with_hosts(|hosts| Arc::ptr_eq(&hosts.current, host)) == Some(true) {
+    let stays = |hosts: &Hosts| {
+        Arc::ptr_eq(&hosts.current, host) || blocking::is_for_new_code_only(&host.handle)
+    };
+    if with_hosts(stays) == Some(true) {
         return None;
     }
     let previous = uninstall();

@@ -4,7 +4,7 @@ use super::{Settings, reactor, timer};
 use crate::blocking;
 use crate::support::attempt::{CAN_CATCH, attempt};
 use std::sync::{Arc, Weak};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 use tokio::runtime::{Builder, Handle};
 use tokio::sync::Notify;
 
@@ -47,17 +47,9 @@ async fn follow_pauses(drivers: Weak<Drivers>, old_code_ran: Arc<Notify>) {
     loop {
         old_code_ran.notified().await;
         if let Some(reactor) = drivers.upgrade().as_ref().and_then(|it| it.reactor.as_ref()) {
-            reactor.set_paused(clock_is_paused());
+            reactor.set_paused(blocking::clock_is_paused());
         }
     }
-}
-
-fn clock_is_paused() -> bool {
-    let (tokio_time, real_time) = (tokio::time::Instant::now(), Instant::now());
-    while Instant::now() == real_time {
-        std::hint::spin_loop();
-    }
-    tokio::time::Instant::now() == tokio_time
 }
 
 /// Whether any crate in the build has turned on tokio's `test-util`, without which no clock can
@@ -69,5 +61,10 @@ fn has_test_util() -> bool {
     }
     impl WithoutTestUtil for Builder {}
 
-    size_of_val(&Builder::new_current_thread().start_paused(false)) > 0
+    fn is_something<T>(_: T) -> bool {
+        size_of::<T>() > 0
+    }
+
+    #[allow(clippy::unit_arg, reason = "a unit without `test-util`")]
+    is_something(Builder::new_current_thread().start_paused(false))
 }

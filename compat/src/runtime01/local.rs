@@ -204,6 +204,7 @@ impl Park for Wakeup {
 
 impl Unpark for Wakeup {
     fn unpark(&self) {
+        blocking::note_own_wake();
         self.0.wake();
     }
 }

@@ -11,9 +11,7 @@ pub(super) fn known_limit(host: Host, program: &Program) -> Option<&'static str>
 /// What lies above a node on its thread. A set counts only up to the nearest wait.
 #[derive(Clone, Copy, Default)]
 struct Above {
-    wait: Option<Kind>,
-    /// An old `FuturesUnordered` or `shared()`, whose notifier hides that of an old `.wait()`.
-    old_set: bool,
+    wait: bool,
     /// A std `FuturesUnordered`, which polls only what was woken.
     new_set: bool,
     block_in_place: bool,
@@ -22,30 +20,19 @@ struct Above {
 }
 
 fn find(host: Host, node: &Node, mut above: Above) -> Option<&'static str> {
-    if host.is_single_threaded_tokio1() {
-        // No adapter learns that the thread is about to block, so none turns to another runtime.
-        if above.wait == Some(Kind::Old) && above.old_set && needs_tokio1_driver(node) {
-            return Some("a tokio 1 timer or socket in an old set, in `.wait()`, on one thread");
-        }
-        // The wake-up is left with the blocked scheduler.
-        let yields = node.kind == Kind::Ported && matches!(node.piece, Piece::Yield(_));
-        if above.wait.is_some() && above.new_set && yields {
-            return Some("`yield_now` in a std set, in a wait, on one thread");
-        }
+    // The wake-up is left with the blocked scheduler.
+    let yields = node.kind == Kind::Ported && matches!(node.piece, Piece::Yield(_));
+    if host.is_single_threaded_tokio1() && above.wait && above.new_set && yields {
+        return Some("`yield_now` in a std set, in a wait, on one thread");
     }
     // It frees a worker of tokio 1 only, so an old worker's timer and reactor stop as in `.wait()`.
     if host == Host::Tokio01 && !above.on_tokio1 && above.block_in_place && needs_old_worker(node) {
         return Some("an old timer or socket in `block_in_place`, on a real old worker");
     }
     match (&node.piece, node.kind) {
-        (Piece::Wait | Piece::WaitEach, kind) => {
-            above = Above { wait: Some(kind), old_set: false, new_set: false, ..above };
-        }
+        (Piece::Wait | Piece::WaitEach, _) => above = Above { wait: true, new_set: false, ..above },
         (Piece::Blocking(Port::BlockInPlace), Kind::Ported) => above.block_in_place = true,
         (Piece::Blocking(Port::SpawnBlocking), Kind::Ported) => above.on_tokio1 = true,
-        (Piece::Unordered | Piece::BufferUnordered | Piece::Shared, Kind::Old) => {
-            above.old_set = true;
-        }
         (Piece::Unordered | Piece::BufferUnordered, Kind::Ported) => above.new_set = true,
         _ => {}
     }
@@ -54,16 +41,6 @@ fn find(host: Host, node: &Node, mut above: Above) -> Option<&'static str> {
     node.children.iter().enumerate().find_map(|(index, child)| {
         find(host, child, if node.piece.spawns(index) { task } else { above })
     })
-}
-
-fn needs_tokio1_driver(node: &Node) -> bool {
-    match node.piece {
-        Piece::Sleep(..) | Piece::Timeout(_) => node.kind == Kind::Ported,
-        Piece::Read(end) | Piece::Write { end, .. } | Piece::WriteBuffered { end, .. } => {
-            end.socket == Kind::Ported
-        }
-        _ => false,
-    }
 }
 
 fn needs_old_worker(node: &Node) -> bool {

@@ -8,7 +8,7 @@ use futures_migrate_tests::{deadline, in_task, on_drop};
 use futures01::sync::oneshot;
 use futures01::{Future, Stream, future, stream};
 use std::time::Duration;
-use tokio::runtime::Builder;
+use tokio::runtime::{Builder, Handle};
 use tokio::sync::mpsc;
 use tokio::time::sleep;
 
@@ -64,10 +64,6 @@ fn above_futures_unordered_and_shared() {
     let above_shared =
         |function: fn() -> Ported| function().shared().wait().map(drop).map_err(drop);
     for function in EVERY_KIND {
-        on_pools(move || above_unordered(function));
-        on_pools(move || above_shared(function));
-    }
-    for function in [yields, spends_the_budget] {
         on_all(move || above_unordered(function));
         on_all(move || above_shared(function));
     }
@@ -213,4 +209,51 @@ fn in_a_hyper012_handler() {
         let answers = stream::iter_ok(0..100).map(ask).buffer_unordered(8).map(|body| body[0]);
         answers.collect().map(|answers| assert_eq!(answers, [7; 100]))
     });
+}
+
+#[test]
+fn on_one_thread_above_ported_code_above_an_old_set() {
+    on_all(|| {
+        let set = || stream::futures_unordered([yields(), yields()]).collect().into_modern();
+        compat::wait(set()).and(set().into_legacy().wait()).map(drop)
+    });
+}
+
+#[test]
+fn on_one_thread_the_old_tasks_that_it_spawns_are_still_waited_for() {
+    let (report, reports) = std::sync::mpsc::channel();
+    let spawns = move || async move {
+        let task =
+            futures_migrate_tests::old_delay(20).then(move |_| report.send(()).map_err(drop));
+        tokio01::spawn(task);
+        DONE
+    };
+    let waits = move || compat::scope(spawns()).into_legacy().wait();
+    deadline(|| compat::run_local(future::lazy(waits))).unwrap();
+    assert_eq!(reports.try_recv(), Ok(()));
+}
+
+#[test]
+fn on_one_thread_tasks_that_do_not_block_keep_their_runtime() {
+    let runtime_id = || async { Ok::<_, ()>(Handle::current().id()) }.into_legacy();
+    let ids = deadline(move || {
+        compat::run_local(future::lazy(move || {
+            let (send, receive) = oneshot::channel();
+            let task = runtime_id().join(runtime_id()).and_then(|ids| send.send(ids).map_err(drop));
+            tokio01::runtime::current_thread::spawn(task);
+            runtime_id().join3(runtime_id().shared().map_err(drop), receive.map_err(drop))
+        }))
+    });
+    let (own, shared, (first, second)) = ids.unwrap();
+    assert_eq!([*shared, first, second], [own; 3]);
+}
+
+#[test]
+fn under_a_paused_clock_shared_futures_stay_on_it() {
+    let paused = || Builder::new_current_thread().enable_all().start_paused(true).build().unwrap();
+    let hours = in_task(paused, || {
+        let hour = || ported(async { sleep(3_600_000 * MS).await }).shared();
+        stream::futures_unordered([hour(), hour()]).collect().into_modern()
+    });
+    assert_eq!(hours.unwrap().len(), 2);
 }
