@@ -26,7 +26,7 @@ thread_local! {
 }
 
 /// Lets other workers have the task that this one scheduled last.
-#[inline(never)]
+#[inline]
 pub(crate) fn share_scheduled() {
     if old_code::is_sharing() {
         clear_slot();

@@ -22,11 +22,11 @@ thread_local! {
     static DROPPING: Cell<bool> = const { Cell::new(false) };
 }
 
-/// The tokio 1 task that is running, if any.
-pub(crate) type TokioTask = Option<tokio::task::Id>;
+pub(crate) type TokioTask = tokio::task::Id;
 
+/// The tokio 1 task that is running, if any.
 #[inline]
-pub(crate) fn tokio_task() -> TokioTask {
+pub(crate) fn tokio_task() -> Option<TokioTask> {
     tokio::task::try_id()
 }
 
@@ -109,7 +109,7 @@ pub(super) fn notifies_own_task() -> bool {
 
 #[inline]
 pub(super) fn is_sharing() -> bool {
-    HOSTING.get().has_other_workers && !NOTHING_TO_SHARE.get()
+    HOSTING.with(|hosting| hosting.get().has_other_workers) && !NOTHING_TO_SHARE.get()
 }
 
 pub(super) fn stop_sharing_for_this_poll() {
@@ -124,6 +124,7 @@ pub(crate) fn needs_claim() -> bool {
 }
 
 /// Whether the current 0.1 task is ours. There must be one.
+#[inline]
 pub(super) fn is_own_task() -> bool {
     OWN_TASK.with_borrow(|own| own.as_deref().is_some_and(is_current))
 }

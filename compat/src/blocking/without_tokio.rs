@@ -2,11 +2,10 @@
 
 use std::task::{Context, Poll};
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) struct TokioTask;
+pub(crate) type TokioTask = std::convert::Infallible;
 
-pub(crate) fn tokio_task() -> TokioTask {
-    TokioTask
+pub(crate) fn tokio_task() -> Option<TokioTask> {
+    None
 }
 
 pub(crate) fn needs_claim() -> bool {

@@ -4,7 +4,7 @@
 //! thread's spare one, which belongs to no task yet. Only if the poll woke it or kept a clone
 //! is it tied to the task, and then the adapter keeps it.
 
-use super::lend_task;
+use super::Loan;
 use crate::blocking::{self, Caller};
 use futures01::task::{self, Task};
 use std::cell::Cell;
@@ -16,13 +16,13 @@ use std::sync::{Arc, OnceLock};
 use std::task::{Context, Poll, Wake, Waker};
 
 thread_local! {
-    static SPARE: Cell<Option<Relay>> = const { Cell::new(None) };
+    static SPARE: Cell<Option<Box<Relay>>> = const { Cell::new(None) };
 }
 
 /// Supplies a waker that notifies the current 0.1 task.
 #[derive(Default)]
 pub(crate) struct ToLegacy {
-    tied: Option<Relay>,
+    tied: Option<Box<Relay>>,
     caller: Caller,
 }
 
@@ -56,20 +56,31 @@ impl ToLegacy {
     #[inline]
     pub(crate) fn poll_read<T>(&mut self, f: impl FnOnce(&mut Context<'_>) -> Poll<T>) -> Poll<T> {
         let is_in_task = task::is_in_task();
+        let _loan = Loan::begin();
         // Outside a task the last waker stays, so that its registration is not displaced.
-        let is_stale = is_in_task && !self.tied.as_ref().is_some_and(Relay::is_current);
-        let spare = is_stale.then(Relay::spare);
-        let waker = spare.as_ref().or(self.tied.as_ref()).map_or(Waker::noop(), |it| &it.waker);
-        let result = lend_task(|| self.caller.poll(is_in_task, &mut Context::from_waker(waker), f));
-        if let Some(relay) = spare {
-            if relay.was_used() {
-                relay.tie();
-                self.tied = Some(relay);
-            } else {
-                let _ = SPARE.try_with(|spare| spare.set(Some(relay)));
+        match &self.tied {
+            Some(relay) if !is_in_task || relay.is_current() => {
+                self.caller.poll(is_in_task, &mut Context::from_waker(&relay.waker), f)
             }
+            _ => self.poll_with_spare(is_in_task, f),
         }
-        result
+    }
+
+    #[inline]
+    fn poll_with_spare<T>(
+        &mut self,
+        is_in_task: bool,
+        f: impl FnOnce(&mut Context<'_>) -> Poll<T>,
+    ) -> Poll<T> {
+        let relay = Relay::spare();
+        let poll = self.caller.poll(is_in_task, &mut Context::from_waker(&relay.waker), f);
+        if !relay.was_used() {
+            relay.make_spare();
+        } else if is_in_task {
+            relay.tie();
+            self.tied = Some(relay);
+        }
+        poll
     }
 }
 
@@ -92,12 +103,17 @@ struct Relay {
 }
 
 impl Relay {
-    #[inline]
-    fn spare() -> Self {
+    #[inline(never)]
+    fn spare() -> Box<Self> {
         SPARE.try_with(Cell::take).ok().flatten().unwrap_or_else(|| {
             let target = Arc::<Target>::default();
-            Self { waker: Arc::clone(&target).into(), target }
+            Box::new(Self { waker: Arc::clone(&target).into(), target })
         })
+    }
+
+    #[inline(never)]
+    fn make_spare(self: Box<Self>) {
+        let _ = SPARE.try_with(|spare| spare.set(Some(self)));
     }
 
     #[inline]

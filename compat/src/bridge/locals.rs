@@ -13,28 +13,50 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use sync_wrapper::SyncWrapper;
 
 thread_local! {
-    /// The tokio task whose code belongs to the current 0.1 task.
+    static IS_LENT: Cell<bool> = const { Cell::new(false) };
+    /// The tokio task, if any, whose code belongs to the current 0.1 task.
     static LENT_TO: Cell<Option<TokioTask>> = const { Cell::new(None) };
 }
 
-/// Calls new code as a part of the current 0.1 task.
-#[inline]
-pub(crate) fn lend_task<R>(f: impl FnOnce() -> R) -> R {
-    with_value(&LENT_TO, Some(blocking::tokio_task()), f)
+/// Makes new code a part of the current 0.1 task, until it is dropped.
+pub(crate) struct Loan {
+    was_lent: bool,
+    was_lent_to: Option<TokioTask>,
+}
+
+impl Loan {
+    #[inline]
+    pub(crate) fn begin() -> Self {
+        Self {
+            was_lent: IS_LENT.replace(true),
+            was_lent_to: LENT_TO.replace(blocking::tokio_task()),
+        }
+    }
+}
+
+impl Drop for Loan {
+    #[inline]
+    fn drop(&mut self) {
+        IS_LENT.with(|cell| cell.set(self.was_lent));
+        LENT_TO.with(|cell| cell.set(self.was_lent_to));
+    }
 }
 
 /// Calls new code that is no part of the current 0.1 task, as the future of a `.wait()` is none.
 pub(crate) fn apart_from_task<R>(f: impl FnOnce() -> R) -> R {
-    with_value(&LENT_TO, None, f)
+    with_value(&IS_LENT, false, f)
 }
 
-/// Whether the current 0.1 task is lent to this code, and whether to claim the one it gets.
-/// One call for both is cheaper than reading these thread-locals from the user's crate.
+/// Whether the current 0.1 task is lent to this code.
+#[inline]
+fn is_lent() -> bool {
+    IS_LENT.get() && LENT_TO.get() == blocking::tokio_task() && task::is_in_task()
+}
+
+/// Whether this code is in no task of either kind, and no host is near.
 #[inline(never)]
-fn look_around() -> (bool, bool) {
-    let is_lent =
-        LENT_TO.get().is_some_and(|to| to == blocking::tokio_task()) && task::is_in_task();
-    (is_lent, blocking::needs_claim())
+fn is_alone() -> bool {
+    !IS_LENT.get() && !blocking::needs_claim()
 }
 
 /// What may have scheduled a task that the old code will block on.
@@ -45,10 +67,16 @@ pub(crate) enum After {
 }
 
 /// The task-locals of a scope or an adapter, for when no task around it has some.
-#[derive(Default)]
 pub(crate) struct Locals {
     // Only the map in `Spawn` is `!Sync`, and it is used through `&mut`.
-    own: SyncWrapper<Option<Spawn<()>>>,
+    own: SyncWrapper<Spawn<()>>,
+}
+
+impl Default for Locals {
+    #[inline]
+    fn default() -> Self {
+        Self { own: SyncWrapper::new(executor::spawn(())) }
+    }
 }
 
 // An old executor keeps the same map beside a future that it polls under `catch_unwind`.
@@ -64,22 +92,32 @@ impl Locals {
         after: After,
         f: impl FnOnce() -> R,
     ) -> R {
-        let (is_lent, needs_claim) = look_around();
-        let f = || {
+        if is_alone() {
+            self.own.get_mut().poll_fn_notify(notifier, 0, |()| f())
+        } else {
+            self.enter_among_others(notifier, after, f)
+        }
+    }
+
+    #[inline(never)]
+    fn enter_among_others<N: Clone + Into<NotifyHandle>, R>(
+        &mut self,
+        notifier: &N,
+        after: After,
+        f: impl FnOnce() -> R,
+    ) -> R {
+        let f = move || {
             let mut claim = Claim::default();
-            if needs_claim {
-                claim.make();
-                if after == After::NewCode {
-                    blocking::share_scheduled();
-                }
+            claim.make();
+            if after == After::NewCode {
+                blocking::share_scheduled();
             }
             f()
         };
-        if is_lent {
+        if is_lent() {
             executor::with_notify(notifier, 0, f)
         } else {
-            let own = self.own.get_mut().get_or_insert_with(|| executor::spawn(()));
-            own.poll_fn_notify(notifier, 0, |()| f())
+            self.own.get_mut().poll_fn_notify(notifier, 0, |()| f())
         }
     }
 

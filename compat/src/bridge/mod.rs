@@ -5,7 +5,7 @@ mod locals;
 mod modern;
 
 pub(crate) use legacy::ToLegacy;
-pub(crate) use locals::{After, Locals, apart_from_task, lend_task};
+pub(crate) use locals::{After, Loan, Locals, apart_from_task};
 #[cfg(any(feature = "hyper011", feature = "hyper012"))]
 pub(crate) use modern::ToModern;
 #[cfg(any(feature = "tokio01", feature = "tokio02"))]

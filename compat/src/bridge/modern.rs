@@ -4,11 +4,13 @@ use super::{After, Locals};
 use crate::blocking;
 use crate::support::lock;
 use futures01::executor::{Notify, NotifyHandle};
-use std::cell::Cell;
+use std::cell::OnceCell;
 use std::fmt;
+use std::panic::RefUnwindSafe;
 use std::sync::atomic::{Ordering::SeqCst, fence};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::task::{Poll, Waker};
+use sync_wrapper::SyncWrapper;
 
 /// The two halves of a duplex value may be polled by different tasks.
 #[derive(Clone, Copy)]
@@ -21,8 +23,11 @@ pub(crate) enum Half {
 #[derive(Default)]
 pub(crate) struct ToModern {
     locals: Locals,
-    notifiers: [Option<Arc<Notifier>>; 2],
+    notifiers: [SyncWrapper<OnceCell<Arc<Notifier>>>; 2],
 }
+
+// Nothing in it can be reached through a shared reference.
+impl RefUnwindSafe for ToModern {}
 
 impl ToModern {
     #[cfg(any(feature = "hyper011", feature = "hyper012"))]
@@ -40,11 +45,11 @@ impl ToModern {
         waker: &Waker,
         f: impl FnOnce() -> R,
     ) -> R {
-        let notifier = &mut self.notifiers[half as usize];
-        if let Some(notifier) = notifier {
+        let notifier = &*self.notifiers[half as usize].get_mut();
+        if let Some(notifier) = notifier.get() {
             notifier.follow(waker);
         }
-        self.locals.enter(&LazyNotifier { waker, notifier: Cell::from_mut(notifier) }, after, f)
+        self.locals.enter(&LazyNotifier { waker, notifier }, after, f)
     }
 
     #[cfg(any(feature = "hyper011", feature = "hyper012"))]
@@ -133,15 +138,13 @@ impl<T: fmt::Debug> fmt::Debug for Old<T> {
 #[derive(Clone, Copy)]
 struct LazyNotifier<'a> {
     waker: &'a Waker,
-    notifier: &'a Cell<Option<Arc<Notifier>>>,
+    notifier: &'a OnceCell<Arc<Notifier>>,
 }
 
 impl From<LazyNotifier<'_>> for NotifyHandle {
     #[inline]
     fn from(lazy: LazyNotifier<'_>) -> Self {
-        let notifier = lazy.notifier.take().unwrap_or_else(|| Notifier::new(lazy.waker));
-        lazy.notifier.set(Some(Arc::clone(&notifier)));
-        notifier.into()
+        Arc::clone(lazy.notifier.get_or_init(|| Notifier::new(lazy.waker))).into()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::Host;
 use crate::blocking::{self, fallback};
-use crate::bridge::{After, Locals, WakerNotifier, lend_task};
+use crate::bridge::{After, Loan, Locals, WakerNotifier};
 use std::fmt;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
@@ -107,6 +107,12 @@ impl Surroundings {
     pub(super) fn drop_within(&mut self, f: impl FnOnce()) {
         self.binding.drop_within(|| self.locals.enter_to_drop(|| lend_task(f)));
     }
+}
+
+#[inline]
+fn lend_task<R>(f: impl FnOnce() -> R) -> R {
+    let _loan = Loan::begin();
+    f()
 }
 
 #[inline]
