@@ -51,7 +51,16 @@ pub(super) fn poll_to_block<T>(
 /// Gives a worker's tasks to another thread for the rest of this poll, if one can be had.
 /// `block_in_place` alone takes them back at its end if that thread has not yet started.
 pub(super) fn hand_over() -> bool {
-    (0..MOST_PAUSES).any(|doublings| {
+    hand_over_within(MOST_PAUSES)
+}
+
+/// [`hand_over`] for a caller that can do without, and so gives up in under a millisecond.
+pub(super) fn hand_over_if_quick() -> bool {
+    hand_over_within(4)
+}
+
+fn hand_over_within(pauses: u32) -> bool {
+    (0..pauses).any(|doublings| {
         let pause = || std::thread::sleep(FIRST_PAUSE * 2u32.pow(doublings));
         try_leave(pause).is_ok() && !scheduler::is_scheduler_thread()
     })

@@ -52,7 +52,7 @@ fn clear_slot() {
         _ if RELAYING.get() => return,
         last_seen => {
             let is_worker = scheduler::holds() == Holds::Worker;
-            if !is_worker || (last_seen.is_some() && leave::hand_over()) {
+            if !is_worker || (last_seen.is_some() && leave::hand_over_if_quick()) {
                 USED.set(None);
                 return old_code::stop_sharing_for_this_poll();
             }

@@ -59,7 +59,7 @@ pub(crate) use {
     lifo::{not_sharing, task_poll_begins},
     old_code::{Hosting, HostingGuard, is_dropping, is_for_new_code_only, note_own_wake},
     scheduler::{
-        clock_is_paused, is_about_to_cancel_tasks, is_multi_thread, is_scheduler_thread,
+        clock_is_paused, has_ended, is_about_to_cancel_tasks, is_multi_thread, is_scheduler_thread,
         outer_runtime,
     },
 };

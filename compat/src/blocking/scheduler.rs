@@ -103,7 +103,7 @@ impl Marker {
 }
 
 /// Whether `runtime` has begun to shut down. It then cancels a new task within `spawn`.
-pub(super) fn has_ended(runtime: &Handle) -> bool {
+pub(crate) fn has_ended(runtime: &Handle) -> bool {
     // A runtime that has taken this many and cancelled none is busy, and needs no more.
     const MOST_PROBES: usize = 64;
     let probe = PROBES.try_with(Arc::clone).unwrap_or_default();

@@ -1,7 +1,7 @@
 //! Sets the five thread-locals in which old code looks for its runtime, where they are free.
 //!
 //! The old setters panic on a default that is set already. The timer and the executor can be
-//! asked first, at a price, so a thread asks once for each host and then trusts the answer.
+//! asked first, at a price, so a thread asks once for each new host and then trusts the answer.
 //! The reactor and the clock cannot be asked: a thread tries, and remembers a refusal.
 
 use super::drivers::Drivers;
@@ -20,7 +20,7 @@ use tokio_threadpool::blocking;
 use tokio_timer::{Delay, clock, timer};
 
 thread_local! {
-    /// The serial number of the host for which the executor was last found free.
+    /// The serial number of the newest host for which the executor was found free.
     static EXECUTOR_FREE_FOR: Cell<u64> = const { Cell::new(0) };
     static HAD_OWN_TIMER: Cell<bool> = const { Cell::new(false) };
     static TIMER_REFUSED: Cell<bool> = const { Cell::new(false) };
@@ -46,7 +46,7 @@ impl Found {
         if in_old_executor && has_timer() {
             return None;
         }
-        let executor_is_free = EXECUTOR_FREE_FOR.get() == host_serial;
+        let executor_is_free = EXECUTOR_FREE_FOR.get() >= host_serial;
         Some(Self { in_old_executor, executor_is_free })
     }
 
@@ -75,7 +75,11 @@ impl Defaults {
         let own_timer = !is_trusted && has_timer();
         let executor = found.executor_is_free.then(|| attempt_again(set_executor));
         let executor = executor.flatten().or_else(claim_executor);
-        EXECUTOR_FREE_FOR.set(if executor.is_some() { host_serial } else { 0 });
+        EXECUTOR_FREE_FOR.set(if executor.is_some() {
+            host_serial.max(EXECUTOR_FREE_FOR.get())
+        } else {
+            0
+        });
 
         let wheel = drivers.and_then(|drivers| drivers.timer.as_ref()).filter(|_| !own_timer);
         let timer =

@@ -116,9 +116,10 @@ impl Host {
         host
     }
 
-    /// tokio may give an id to another runtime once the first has ended.
+    /// tokio may give an id to another runtime once the first has ended, so a host that has
+    /// shut down is never taken for that of a runtime that runs.
     pub(crate) fn is_on(&self, runtime: &Handle) -> bool {
-        self.handle.id() == runtime.id() && !self.is_shut_down()
+        self.handle.id() == runtime.id() && (!self.is_shut_down() || blocking::has_ended(runtime))
     }
 
     pub(crate) fn is_shut_down(&self) -> bool {

@@ -125,7 +125,7 @@ impl<F> Drop for Task<F> {
         // The future goes first, so a task that its destructor spawns is counted in time.
         let _even_after_a_panic = self.counted.then(|| Uncount(&self.host.tasks));
         if self.future.is_some() {
-            let is_current = Handle::try_current().is_ok_and(|it| it.id() == self.host.handle.id());
+            let is_current = Handle::try_current().is_ok_and(|it| self.host.is_on(&it));
             self.host.drop_within(!is_current, || self.future = None);
         }
     }

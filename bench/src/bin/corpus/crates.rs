@@ -35,19 +35,31 @@ pub(crate) const CRATES: &[Entry] = &[
         pins: &[("flate2", "1.0.22")],
         expected: Counts { passed: 70, on_tokio1: 30, lines: 24 },
     },
-    // Its tests run on a bare `tokio_threadpool`, for which there is no drop-in.
+    // Its tests run on a bare `tokio_threadpool`, for which there is no drop-in. A `Runtime`
+    // takes its place, so that they show `blocking` on tokio 1.
     Entry {
         package: Package {
             name: "tokio-fs",
             version: "0.1.7",
             folder: "tests",
-            rewrites: &[],
+            rewrites: &[
+                Rewrite::Text { old: "tokio_threadpool;", new: "futures_migrate_compat;" },
+                Rewrite::Text {
+                    old: "tokio_threadpool::",
+                    new: "futures_migrate_compat::runtime01::",
+                },
+                Rewrite::Text {
+                    old: "pool = Builder::new().pool_size(1).build()",
+                    new: "mut pool = Builder::new().core_threads(1).build().unwrap()",
+                },
+                SHIM,
+            ],
             forbidden: OLD_RUNTIME,
         },
         with: &[],
         tests: Tests::Integration,
         pins: &[],
-        expected: Counts { passed: 11, on_tokio1: 0, lines: 0 },
+        expected: Counts { passed: 11, on_tokio1: 11, lines: 3 },
     },
     // The tests of these two block in `.wait()`, and build no runtime.
     Entry {

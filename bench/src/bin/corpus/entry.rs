@@ -48,6 +48,8 @@ pub(crate) enum Rewrite {
     /// Declares the shim after `extern crate NAME;` in each file that names the shim, which a
     /// `use` of edition 2015 needs.
     ExternCrate { after: &'static str },
+    /// Replaces text, where a change of paths is not enough.
+    Text { old: &'static str, new: &'static str },
     /// Adds the shim of this checkout to the manifest.
     Dependency { features: &'static [&'static str] },
 }

@@ -29,6 +29,9 @@ pub(crate) fn apply(package: &Package, original: &Files) -> Result<Files, Error>
                     None => Ok(text.to_owned()),
                 })?
             }
+            Rewrite::Text { old, new } => {
+                edit_sources(package, &files, |text| Ok(text.replace(old, new)))?
+            }
             Rewrite::Dependency { features } => add_dependency(&files, features),
         };
         if next == files {
