@@ -13,8 +13,9 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::task::{Context, Poll, Wake, Waker};
 use std::time::Instant;
 
+/// Boxed, because an optimised futures 0.1 cannot bear a notifier that writes to itself.
 #[derive(Default)]
-struct Flag(AtomicBool);
+struct Flag(Box<AtomicBool>);
 
 impl Wake for Flag {
     fn wake(self: Arc<Self>) {

@@ -61,6 +61,8 @@ fn after_asking_for_an_executor_that_is_not_there() {
 fn drop_ins() {
     runtime01::run(old_task());
     runtime01::current_thread::run(old_task());
+    let main = Runtime::new().expect("a runtime");
+    main.block_on(async { runtime01::current_thread::run(old_task()) });
 }
 
 fn local_set_on_a_multi_thread_runtime() {
@@ -74,7 +76,14 @@ fn old_executors() {
     let scoped = || compat::scope(old_task().into_modern()).into_legacy();
     tokio01::run(scoped());
     tokio_executor::enter().expect("none runs").block_on(scoped()).expect("the task ends");
-    tokio_threadpool::ThreadPool::new().spawn_handle(scoped()).wait().expect("the task ends");
+    let pool = tokio_threadpool::ThreadPool::new();
+    pool.spawn_handle(scoped()).wait().expect("the task ends");
+    let mut enter = tokio_executor::enter().expect("none runs");
+    tokio_executor::with_default(&mut pool.sender().clone(), &mut enter, |enter| {
+        enter
+            .block_on(compat::scope(async { Ok::<_, ()>(()) }).into_legacy())
+            .expect("it is ready");
+    });
 }
 
 fn a_timer_of_the_programs_own() {

@@ -42,7 +42,7 @@ thread_local! {
 ///
 /// tokio 0.1's `spawn` and `Handle::spawn_send` use a thread pool inside the `Core`, which this
 /// does not reach. New code there needs a [`scope`](crate::scope()), as does old code in a task
-/// of tokio 1's `spawn`.
+/// of tokio 1's `spawn`, and new code whose destructor uses tokio 1 when the `Core` is dropped.
 ///
 /// # Errors
 ///

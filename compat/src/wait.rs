@@ -23,7 +23,7 @@ use crate::bridge::apart_from_task;
 /// # When the runtime stands still
 ///
 /// A single-threaded runtime does, while its thread is in here. So does one that is only
-/// entered, is shutting down, or has no thread left. Timers, sockets and tasks that the
+/// entered, is shutting down, or has few threads left. Timers, sockets and tasks that the
 /// future creates *while it is polled* then go to a background runtime and work, in
 /// real time. **Waiting for the blocked runtime never ends**: for one of its
 /// other tasks, or for a timer or tokio 1 socket made before the call. So write

@@ -1,6 +1,7 @@
 //! Takes a thread out of its runtime, so that it may block.
 
 use super::scheduler::{self, Holds};
+use super::waiters::WaitingThread;
 use super::{budget, lifo, old_code};
 use crate::support::attempt::{CAN_CATCH, attempt, audible};
 use std::cell::Cell;
@@ -31,8 +32,9 @@ pub(crate) fn block<R>(f: impl FnOnce(Option<&'static Handle>) -> R) -> R {
             Handle::try_current().is_ok_and(|it| may_be_idle(&it) || scheduler::has_ended(&it))
         }
     };
-    let spare = stands_still.then(old_code::spare_runtime);
-    leave(|| old_code::with_spare_for_all_code(|| f(spare)))
+    let waiting = scheduler::is_task_of_pool().then(WaitingThread::this);
+    let is_one_too_many = waiting.as_ref().is_some_and(|waiting| waiting.is_one_too_many);
+    leave(|| old_code::with_spare_for_all_code(stands_still || is_one_too_many, f))
 }
 
 /// A current-thread runtime that is merely entered has no thread that is sure to run it.
@@ -62,17 +64,23 @@ pub(super) fn hand_over_if_quick() -> bool {
 fn hand_over_within(pauses: u32) -> bool {
     (0..pauses).any(|doublings| {
         let pause = || std::thread::sleep(FIRST_PAUSE * 2u32.pow(doublings));
-        try_leave(pause).is_ok() && !scheduler::is_scheduler_thread()
+        try_leave(CAN_CATCH, pause).is_ok() && !scheduler::is_scheduler_thread()
     })
 }
 
 /// Calls `f` outside the runtime, so that other tasks go on and `f` may start a runtime of its
 /// own. A current-thread runtime and a `LocalSet` cannot be left, and stand still.
 pub(crate) fn leave<R>(f: impl FnOnce() -> R) -> R {
-    try_leave(f).unwrap_or_else(|f| f())
+    try_leave(CAN_CATCH, f).unwrap_or_else(|f| f())
 }
 
-fn try_leave<R, F: FnOnce() -> R>(f: F) -> Result<R, F> {
+/// [`leave`] for `f` that panics inside a runtime, so that there is nothing to lose by trying.
+#[cfg(feature = "tokio01")]
+pub(crate) fn leave_to_start_runtime<R>(f: impl FnOnce() -> R) -> R {
+    try_leave(true, f).unwrap_or_else(|f| f())
+}
+
+fn try_leave<R, F: FnOnce() -> R>(may_panic: bool, f: F) -> Result<R, F> {
     let Ok(current) = Handle::try_current() else { return Err(f) };
     let (holds, task) = (scheduler::holds(), task::try_id());
     // Holding nothing, this may be `block_on`, which can be left, or a `LocalSet` in it, which
@@ -82,7 +90,7 @@ fn try_leave<R, F: FnOnce() -> R>(f: F) -> Result<R, F> {
         _ if task.is_some() && task == WORKER_TASK.get() => true,
         _ if REFUSED.get() == Some(holds) => false,
         Holds::Worker => true,
-        Holds::Nothing => CAN_CATCH,
+        Holds::Nothing => may_panic,
     };
     if !worth_trying {
         return Err(f);
@@ -112,15 +120,21 @@ fn try_leave<R, F: FnOnce() -> R>(f: F) -> Result<R, F> {
     }
 }
 
+/// Whether this is a task of `runtime`, which would wait for itself if it waited for that to end.
+#[cfg(feature = "tokio01")]
+pub(crate) fn is_own_task_of(runtime: &Handle) -> bool {
+    task::try_id().is_some() && scheduler::own_runtime().is_some_and(|own| own.id() == runtime.id())
+}
+
 /// Drops `runtime` and waits for its threads, also inside a task, where tokio would panic.
 #[cfg(feature = "tokio01")]
 pub(crate) fn drop_runtime(runtime: tokio::runtime::Runtime) {
-    let Some(own) = scheduler::own_runtime() else { return drop(runtime) };
+    if Handle::try_current().is_err() {
+        return drop(runtime);
+    }
+    let may_wait = !is_own_task_of(runtime.handle());
     let mut runtime = Some(runtime);
-    // Its own task would wait for itself.
-    let in_own_task = task::try_id().is_some()
-        && runtime.as_ref().is_some_and(|runtime| runtime.handle().id() == own.id());
-    if !in_own_task {
+    if may_wait {
         leave(|| {
             std::thread::scope(|threads| {
                 let _ = std::thread::Builder::new().spawn_scoped(threads, || drop(runtime.take()));

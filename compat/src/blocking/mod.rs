@@ -14,11 +14,12 @@
 //!    runtime. That is so for `wait`, `blocking` and `unscoped` ([`block`], [`leave`]).
 //! 2. An old task that we did not start may be a `.wait()`. Unless it has been seen to return
 //!    to the scheduler, an adapter treats it as one before it polls new code ([`Caller`]).
-//! 3. Where the runtime cannot go on without this thread, or has ended, new code under a wait
-//!    gets another runtime, and a wake-up that was put off is made at once.
+//! 3. Where the runtime cannot go on without this thread, has ended, or has most of its
+//!    threads waiting, new code under a wait gets another runtime, and a wake-up that was put off is made at once.
 //! 4. A `.wait()` on nothing but old code cannot be seen at all. So old code starts with that
 //!    slot free of real tasks, and frees it after each of its own spawns and wake-ups
 //!    ([`share_scheduled`]). The host is told that old code runs, and sees to the timers.
+//!    If every worker stops, it wakes the adapters that such a wait may be blocked on.
 //! 5. A spent budget makes an adapter yield, but never for ever, and never refuses a write.
 //!
 //! What tokio does not promise of all this is named in tests/tests/shim/tokio_habits.rs.
@@ -43,6 +44,7 @@ with_tokio! {
     mod lifo;
     mod old_code;
     mod scheduler;
+    mod waiters;
 
     pub(crate) use budget::without_budget;
     pub(crate) use caller::Caller;
@@ -55,13 +57,14 @@ with_tokio! {
 
 #[cfg(feature = "tokio01")]
 pub(crate) use {
-    leave::{drop_runtime, leave},
+    leave::{drop_runtime, is_own_task_of, leave, leave_to_start_runtime},
     lifo::{not_sharing, task_poll_begins},
-    old_code::{Hosting, HostingGuard, is_dropping, is_for_new_code_only, note_own_wake},
+    old_code::{Hosting, HostingGuard, is_dropping, is_for_new_code_only, is_spare, note_own_wake},
     scheduler::{
         clock_is_paused, has_ended, is_about_to_cancel_tasks, is_multi_thread, is_scheduler_thread,
         outer_runtime,
     },
+    waiters::ring_alarms,
 };
 #[cfg(any(feature = "tokio01", feature = "tokio02"))]
 pub(crate) use {lifo::polling, scheduler::enter_for_scope};

@@ -18,7 +18,7 @@ thread_local! {
     static OWN_TASK_WAS_WOKEN: Cell<bool> = const { Cell::new(false) };
     /// The last foreign 0.1 task whose notification reached one of ours.
     static KNOWN_TO_NOTIFY: RefCell<Option<ManuallyDrop<Task>>> = const { RefCell::new(None) };
-    static SPARE_IS_FOR_NEW_CODE: Cell<bool> = const { Cell::new(false) };
+    static SPARE: Cell<Option<(&'static Handle, Serves)>> = const { Cell::new(None) };
     static DROPPING: Cell<bool> = const { Cell::new(false) };
 }
 
@@ -63,26 +63,44 @@ impl Drop for HostingGuard {
     }
 }
 
-pub(super) fn spare_runtime() -> &'static Handle {
+fn spare_runtime() -> &'static Handle {
     (HOSTING.get().spare_runtime)()
 }
 
 /// Calls `f` with the spare runtime current. Old code in it stays with its host, as it stayed
-/// with its runtime under a `.wait()`, so that its tasks are still waited for there.
+/// with its runtime under a `.wait()`.
 pub(super) fn with_spare_for_new_code<R>(f: impl FnOnce() -> R) -> R {
-    let _spare = scheduler::enter(spare_runtime());
-    with_value(&SPARE_IS_FOR_NEW_CODE, true, f)
+    let spare = spare_runtime();
+    let _spare = scheduler::enter(spare);
+    with_value(&SPARE, Some((spare, Serves::NewCode)), f)
 }
 
-/// Calls `f`, in which scopes follow the current runtime again.
-pub(super) fn with_spare_for_all_code<R>(f: impl FnOnce() -> R) -> R {
-    with_value(&SPARE_IS_FOR_NEW_CODE, false, f)
+/// Calls `f`, which is given a runtime for old and new code if `needs_spare`.
+pub(super) fn with_spare_for_all_code<R>(
+    needs_spare: bool,
+    f: impl FnOnce(Option<&'static Handle>) -> R,
+) -> R {
+    let spare = needs_spare.then(spare_runtime);
+    let in_use = spare.or(SPARE.get().map(|(outer, _)| outer));
+    with_value(&SPARE, in_use.map(|spare| (spare, Serves::AllCode)), || f(spare))
 }
 
-/// Whether `runtime` is current only for new code.
+#[derive(Clone, Copy, PartialEq)]
+enum Serves {
+    NewCode,
+    AllCode,
+}
+
+/// Whether `runtime` stands in for this thread's own, under a wait.
+#[cfg(feature = "tokio01")]
+pub(crate) fn is_spare(runtime: &Handle) -> bool {
+    SPARE.get().is_some_and(|(spare, _)| spare.id() == runtime.id())
+}
+
+/// Whether it does so only for new code.
 #[cfg(feature = "tokio01")]
 pub(crate) fn is_for_new_code_only(runtime: &Handle) -> bool {
-    SPARE_IS_FOR_NEW_CODE.get() && runtime.id() == spare_runtime().id()
+    is_spare(runtime) && SPARE.get().is_some_and(|(_, serves)| serves == Serves::NewCode)
 }
 
 /// Says that a 0.1 notification has reached a task that returns to the scheduler.
@@ -175,9 +193,10 @@ impl Drop for Claim {
 }
 
 /// Calls `f`, which drops unfinished work. That may be because its runtime is shutting down.
+/// A destructor gets no second poll, so there is no budget.
 #[inline]
 pub(crate) fn dropping<R>(f: impl FnOnce() -> R) -> R {
-    with_value(&DROPPING, true, f)
+    with_value(&DROPPING, true, || super::without_budget(f))
 }
 
 pub(crate) fn is_dropping() -> bool {

@@ -37,10 +37,12 @@ pub(super) fn holds() -> Holds {
     if !is_scheduler_thread() {
         return Holds::Nothing;
     }
-    // Workers run nothing but tasks, so outside one the flavour is certain.
-    let is_worker = tokio::task::try_id().is_some()
-        && own_runtime().as_ref().is_some_and(is_multi_thread);
-    if is_worker { Holds::Worker } else { Holds::WholeRuntime }
+    if is_task_of_pool() { Holds::Worker } else { Holds::WholeRuntime }
+}
+
+/// Whether this is a task on a multi-thread runtime. Its workers run nothing but tasks.
+pub(super) fn is_task_of_pool() -> bool {
+    tokio::task::try_id().is_some() && own_runtime().as_ref().is_some_and(is_multi_thread)
 }
 
 pub(crate) fn is_multi_thread(runtime: &Handle) -> bool {

@@ -117,10 +117,18 @@ pub(super) fn installed_host() -> Option<Arc<Host>> {
     with_hosts(|hosts| Arc::clone(&hosts.current))
 }
 
+/// The host that stands still while a wait on its thread has put another in its place.
+pub(super) fn blocked_host() -> Option<Arc<Host>> {
+    let blocked = |hosts: &Hosts| {
+        hosts.of_thread.clone().filter(|_| blocking::is_spare(&hosts.current.handle))
+    };
+    with_hosts(blocked).flatten()
+}
+
 fn on_old_code() {
     with_hosts(|hosts| {
         let of_thread = hosts.of_thread();
-        if of_thread.has_other_workers && blocking::tokio_task().is_some() {
+        if of_thread.multi_thread && blocking::tokio_task().is_some() {
             of_thread.watchdog.note_old_code(&of_thread.handle);
         }
         hosts.drivers.iter().for_each(|drivers| drivers.note_old_code());

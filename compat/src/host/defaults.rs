@@ -46,7 +46,9 @@ impl Found {
         if in_old_executor && has_timer() {
             return None;
         }
-        let executor_is_free = EXECUTOR_FREE_FOR.get() >= host_serial;
+        // An old executor often brings a default of its own, and asking that one is cheap.
+        let may_trust = CAN_CATCH || !in_old_executor;
+        let executor_is_free = may_trust && EXECUTOR_FREE_FOR.get() >= host_serial;
         Some(Self { in_old_executor, executor_is_free })
     }
 

@@ -1,6 +1,7 @@
 //! Hosts tokio 0.1 on a tokio 1 runtime. Each runtime has one host, which ends with it.
 
 pub(crate) mod context;
+mod count;
 mod defaults;
 mod drivers;
 mod permits;
@@ -11,6 +12,7 @@ mod watchdog;
 
 use crate::blocking;
 use crate::support::{lock, thread_end};
+use count::Count;
 use drivers::Drivers;
 use permits::Permits;
 use std::any::Any;
@@ -18,7 +20,6 @@ use std::cell::RefCell;
 use std::fmt;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, Weak};
-use tasks::Count;
 use tokio::runtime::Handle;
 use tokio_timer::clock::Clock;
 use watchdog::Watchdog;

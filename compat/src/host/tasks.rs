@@ -1,6 +1,6 @@
-//! Old-style tasks: spawning them, and counting those that are left.
+//! Old-style tasks: spawning them, and polling them.
 
-use super::{Host, context};
+use super::{Count, Host, context};
 use crate::blocking;
 use crate::bridge::{Half, Old, modern_poll};
 use crate::support::lock;
@@ -9,10 +9,8 @@ use std::cell::{Cell, RefCell};
 use std::panic::AssertUnwindSafe;
 use std::pin::Pin;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::task::{Context, Poll};
 use tokio::runtime::Handle;
-use tokio::sync::Notify;
 use tokio::task::JoinHandle;
 use tokio_executor::{DefaultExecutor, Executor, SpawnError};
 
@@ -22,6 +20,8 @@ thread_local! {
     /// Tasks that a destructor spawned too late. Theirs may spawn too, and
     /// tokio-executor refuses a spawn within a spawn, so they are dropped afterwards.
     static REFUSED: RefCell<Vec<BoxedTask>> = const { RefCell::new(Vec::new()) };
+    /// The host that counts the [`Guest`] that is being polled.
+    static GUEST_OF: RefCell<Option<Arc<Host>>> = const { RefCell::new(None) };
     static WAS_ASKED: Cell<bool> = const { Cell::new(false) };
 }
 
@@ -98,7 +98,7 @@ impl<F: futures01::Future> Future for Task<F> {
         blocking::task_poll_begins();
         host.within(false, || {
             // Once closed, the runtime is about to cancel the task, which should see none of that.
-            let Some(future) = slot.as_mut().filter(|_| !host.tasks.is_closed()) else {
+            let (Some(future), Some(_polling)) = (slot.as_mut(), host.tasks.begin_poll()) else {
                 return Poll::Pending;
             };
             let waker = cx.waker();
@@ -131,6 +131,50 @@ impl<F> Drop for Task<F> {
     }
 }
 
+/// A task that went to a spare runtime because its own stood still. Its own still waits for it,
+/// and for the tasks that it spawns.
+struct Guest {
+    future: BoxedTask,
+    home: Arc<Host>,
+}
+
+impl Guest {
+    fn wrap(future: BoxedTask, runs_on: &Arc<Host>) -> BoxedTask {
+        let of_parent = || GUEST_OF.try_with(|home| home.borrow().clone()).ok().flatten();
+        match of_parent().or_else(context::blocked_host) {
+            Some(home) if !Arc::ptr_eq(&home, runs_on) && home.tasks.add() => {
+                Box::new(Self { future, home })
+            }
+            _ => future,
+        }
+    }
+}
+
+impl futures01::Future for Guest {
+    type Item = ();
+    type Error = ();
+
+    fn poll(&mut self) -> futures01::Poll<(), ()> {
+        struct Leave(Option<Arc<Host>>);
+
+        impl Drop for Leave {
+            fn drop(&mut self) {
+                GUEST_OF.set(self.0.take());
+            }
+        }
+
+        let _leave = Leave(GUEST_OF.replace(Some(Arc::clone(&self.home))));
+        self.future.poll()
+    }
+}
+
+impl Drop for Guest {
+    fn drop(&mut self) {
+        self.future = Box::new(futures01::future::empty());
+        self.home.tasks.remove();
+    }
+}
+
 /// A task of our single-threaded old executor, which never blocks on a `NotReady`.
 pub(crate) struct LocalTask<F>(pub(crate) F);
 
@@ -142,61 +186,6 @@ impl<F: futures01::Future> futures01::Future for LocalTask<F> {
         let mut claim = blocking::Claim::default();
         claim.make();
         self.0.poll()
-    }
-}
-
-/// The old-style tasks that have not ended, and whether more are taken. These share one
-/// word, so that no task is accepted between the end of the last one and a shutdown on idle.
-#[derive(Default)]
-pub(crate) struct Count {
-    word: AtomicUsize,
-    reached_zero: Notify,
-}
-
-const CLOSED: usize = 1;
-const CLOSES_AT_ZERO: usize = 2;
-const ONE_TASK: usize = 4;
-
-fn is_closed(word: usize) -> bool {
-    word & CLOSED != 0 || word == CLOSES_AT_ZERO
-}
-
-impl Count {
-    pub(crate) fn running(&self) -> usize {
-        self.word.load(SeqCst) / ONE_TASK
-    }
-
-    pub(crate) async fn none_left(&self) {
-        loop {
-            let reached_zero = self.reached_zero.notified();
-            if self.running() == 0 {
-                return;
-            }
-            reached_zero.await;
-        }
-    }
-
-    pub(crate) fn close(&self) {
-        self.word.fetch_or(CLOSED, SeqCst);
-    }
-
-    pub(crate) fn close_at_zero(&self) {
-        self.word.fetch_or(CLOSES_AT_ZERO, SeqCst);
-    }
-
-    fn is_closed(&self) -> bool {
-        is_closed(self.word.load(SeqCst))
-    }
-
-    fn add(&self) -> bool {
-        let add = |word| (!is_closed(word)).then_some(word + ONE_TASK);
-        self.word.fetch_update(SeqCst, SeqCst, add).is_ok()
-    }
-
-    fn remove(&self) {
-        if self.word.fetch_sub(ONE_TASK, SeqCst) / ONE_TASK == 1 {
-            self.reached_zero.notify_waiters();
-        }
     }
 }
 
@@ -215,6 +204,7 @@ impl HostExecutor {
 impl Executor for HostExecutor {
     fn spawn(&mut self, future: BoxedTask) -> Result<(), SpawnError> {
         let host = context::installed_host().ok_or_else(SpawnError::shutdown)?;
+        let future = Guest::wrap(future, &host);
         host.execute(future).map_err(|_| SpawnError::shutdown())
     }
 

@@ -3,8 +3,10 @@
 //! One idle worker sleeps on them, and the others only until there is work. If that one wakes
 //! and then blocks, nobody takes its place. An empty task from outside wakes another worker,
 //! which finds the place free. One is sent soon after any old code has begun to run, so the
-//! thread sleeps for as long as none does.
+//! thread sleeps for as long as none does. If no worker takes it, they may all be in waits
+//! that were not seen, and the adapters under those are woken to give their workers away.
 
+use crate::blocking;
 use crate::support::{lock, unpark_and_join};
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
@@ -14,6 +16,9 @@ use tokio::runtime::Handle;
 
 /// The longest that timers and sockets stand still.
 const PERIOD: Duration = Duration::from_millis(10);
+/// Alarms ring when an empty task has waited this long, then twice as long, and so on.
+const FIRST_ALARM: Duration = Duration::from_millis(50);
+const LONGEST_BETWEEN_ALARMS: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
 pub(super) struct Watchdog {
@@ -24,6 +29,7 @@ pub(super) struct Watchdog {
 #[derive(Default)]
 struct Flags {
     old_code_ran: AtomicBool,
+    empty_task_waits: AtomicBool,
     stopping: AtomicBool,
 }
 
@@ -59,20 +65,43 @@ impl Watchdog {
     }
 }
 
-fn watch(flags: &Flags, runtime: &Handle) {
-    let mut due = None;
+fn watch(flags: &Arc<Flags>, runtime: &Handle) {
     while !flags.stopping.load(SeqCst) {
-        let now = Instant::now();
-        match due {
-            Some(time) if now < time => thread::park_timeout(time - now),
-            Some(_) => {
-                // Old code that begins from here on gets an empty task of its own.
-                flags.old_code_ran.store(false, SeqCst);
-                runtime.spawn(async {});
-                due = None;
-            }
-            None if flags.old_code_ran.load(SeqCst) => due = Some(now + PERIOD),
-            None => thread::park(),
+        if !flags.old_code_ran.load(SeqCst) {
+            thread::park();
+            continue;
+        }
+        flags.sleep(PERIOD);
+        // Old code that begins from here on gets an empty task of its own.
+        while flags.old_code_ran.swap(false, SeqCst) && !flags.stopping.load(SeqCst) {
+            flags.empty_task_waits.store(true, SeqCst);
+            let for_task = Arc::clone(flags);
+            runtime.spawn(async move { for_task.empty_task_waits.store(false, SeqCst) });
+            flags.sleep(PERIOD);
+            ring_until_it_has_run(flags);
+        }
+    }
+}
+
+fn ring_until_it_has_run(flags: &Flags) {
+    let (mut between, mut next) = (FIRST_ALARM, Instant::now() + FIRST_ALARM);
+    while flags.empty_task_waits.load(SeqCst) && !flags.stopping.load(SeqCst) {
+        if Instant::now() >= next {
+            blocking::ring_alarms();
+            between = LONGEST_BETWEEN_ALARMS.min(between * 2);
+            next = Instant::now() + between;
+        }
+        flags.sleep(PERIOD);
+    }
+}
+
+impl Flags {
+    fn sleep(&self, duration: Duration) {
+        let end = Instant::now() + duration;
+        while let Some(left) = end.checked_duration_since(Instant::now())
+            && !self.stopping.load(SeqCst)
+        {
+            thread::park_timeout(left);
         }
     }
 }

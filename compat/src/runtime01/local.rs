@@ -136,7 +136,7 @@ impl LocalRuntime {
             take_in(executor);
             poll
         };
-        blocking::leave(|| self.tokio.block_on(poll_fn(turn)))
+        blocking::leave_to_start_runtime(|| self.tokio.block_on(poll_fn(turn)))
     }
 }
 

@@ -1,9 +1,11 @@
 use super::{Builder, TaskExecutor, refuse_nesting};
-use crate::blocking::{leave, park_on};
+use crate::blocking::{is_own_task_of, leave, park_on};
 use crate::future::IntoModernFuture;
 use futures01::sync::oneshot;
 use futures01::{Async, Future, Poll};
 use std::io;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::Arc;
 use tokio::runtime::Handle;
 
 /// Starts a [`Runtime`], runs `future`, and returns once all old-style tasks have ended.
@@ -24,12 +26,14 @@ where
 
 /// tokio 0.1's thread pool runtime, on a multi-thread tokio 1 runtime.
 ///
-/// Dropping it cancels its tasks and waits for its threads, also in a task of another runtime.
+/// Dropping it lets the polls that have begun end, cancels its tasks and waits for its threads.
+/// That works in a task too. One of its own tasks does not wait.
 #[derive(Debug)]
 pub struct Runtime {
     executor: TaskExecutor,
     reactor: tokio_reactor::Handle,
-    _tokio: crate::Runtime,
+    /// Present until the drop.
+    tokio: Option<crate::Runtime>,
 }
 
 impl Runtime {
@@ -44,7 +48,7 @@ impl Runtime {
 
     pub(super) fn on(tokio: crate::Runtime) -> Self {
         let executor = TaskExecutor::from(tokio.handle());
-        Self { reactor: executor.host.reactor(), executor, _tokio: tokio }
+        Self { reactor: executor.host.reactor(), executor, tokio: Some(tokio) }
     }
 
     /// The handle of the tokio 1 runtime underneath, for ported code to spawn on or to enter.
@@ -150,7 +154,19 @@ impl Runtime {
 
 impl Drop for Runtime {
     fn drop(&mut self) {
-        self.executor.host.tasks.close();
+        let (host, tokio) = (Arc::clone(&self.executor.host), self.tokio.take());
+        host.tasks.close();
+        // A task that is in `blocking` or a wait holds no worker, so tokio would not keep its
+        // timers and sockets going for it.
+        let end = move || {
+            host.tasks.close_and_let_polls_end();
+            drop(tokio);
+        };
+        if is_own_task_of(self.tokio_handle()) {
+            Shutdown::by_thread(end);
+        } else {
+            leave(end);
+        }
     }
 }
 
@@ -161,6 +177,10 @@ pub struct Shutdown {
     /// Its sender is dropped at the end.
     ended: oneshot::Receiver<()>,
 }
+
+// It only ever goes from pending to ready.
+impl UnwindSafe for Shutdown {}
+impl RefUnwindSafe for Shutdown {}
 
 impl Shutdown {
     fn by_thread(shut_down: impl FnOnce() + Send + 'static) -> Self {

@@ -69,6 +69,13 @@ impl Binding {
     }
 }
 
+/// After a future's end its task-locals are dropped, while their destructors have the runtimes.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Ready {
+    IsTheEnd,
+    IsOneOfMany,
+}
+
 /// All that a scope keeps beside what it wraps.
 pub(super) struct Surroundings {
     binding: Binding,
@@ -90,7 +97,14 @@ impl Surroundings {
     /// Like [`enter`](Self::enter), but leaves alone a task that its runtime is about to cancel.
     /// It would find that the old timers have gone.
     #[inline]
-    pub(super) fn poll<T>(&mut self, waker: &Waker, f: impl FnOnce() -> Poll<T>) -> Poll<T> {
+    pub(super) fn poll<T>(
+        &mut self,
+        waker: &Waker,
+        ready: Ready,
+        f: impl FnOnce() -> Poll<T>,
+    ) -> Poll<T> {
+        #[cfg(feature = "tokio01")]
+        self.binding.host.take_if(|host| host.is_shut_down() && !self.binding.fixed);
         let (host, enter) = self.binding.choose();
         host.within(enter, || {
             #[cfg(feature = "tokio01")]
@@ -100,12 +114,17 @@ impl Surroundings {
             {
                 return Poll::Pending;
             }
-            in_task(&mut self.locals, waker, f)
+            let poll = in_task(&mut self.locals, waker, f);
+            if poll.is_ready() && ready == Ready::IsTheEnd {
+                self.locals = Locals::default();
+            }
+            poll
         })
     }
 
     pub(super) fn drop_within(&mut self, f: impl FnOnce()) {
-        self.binding.drop_within(|| self.locals.enter_to_drop(|| lend_task(f)));
+        self.binding
+            .drop_within(|| std::mem::take(&mut self.locals).enter_to_drop(|| lend_task(f)));
     }
 }
 

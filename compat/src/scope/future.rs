@@ -1,4 +1,4 @@
-use super::binding::{Binding, Surroundings};
+use super::binding::{Binding, Ready, Surroundings};
 use pin_project_lite::pin_project;
 use std::pin::Pin;
 use std::task::{Context, Poll};
@@ -22,7 +22,7 @@ use tokio::runtime::Handle;
 /// ```
 ///
 /// The tokio 1 runtime is the one that polls the scope; else the one on which
-/// it was made or last polled; else the [fallback](crate::set_fallback_runtime).
+/// it was made or last polled, until that ends; else the [fallback](crate::set_fallback_runtime).
 /// On a real tokio 0.1 runtime, old code keeps using that one. On a bare old executor or pool,
 /// it gets what that lacks.
 ///
@@ -73,7 +73,7 @@ impl<F: Future> Future for Scope<F> {
 
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<F::Output> {
         let mut this = self.project();
-        this.surroundings.poll(cx.waker(), || {
+        this.surroundings.poll(cx.waker(), Ready::IsTheEnd, || {
             let future =
                 this.future.as_mut().as_pin_mut().expect("`Scope` polled after completion");
             let poll = future.poll(cx);

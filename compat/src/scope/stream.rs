@@ -1,4 +1,4 @@
-use super::binding::{Binding, Surroundings};
+use super::binding::{Binding, Ready, Surroundings};
 use futures_core::Stream;
 use futures_sink::Sink;
 use pin_project_lite::pin_project;
@@ -79,7 +79,7 @@ impl<S> ScopeStream<S> {
         poll: impl FnOnce(Pin<&mut S>, &mut Context<'_>) -> Poll<T>,
     ) -> Poll<T> {
         let (stream, surroundings) = self.parts();
-        surroundings.poll(cx.waker(), || poll(stream, cx))
+        surroundings.poll(cx.waker(), Ready::IsOneOfMany, || poll(stream, cx))
     }
 }
 

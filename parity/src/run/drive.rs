@@ -30,8 +30,10 @@ pub(crate) type Subject<'a> = Box<dyn FnMut(&Arc<Signal>) -> Poll<Yield> + 'a>;
 /// The subject's waker, in both generations.
 #[derive(Default)]
 pub(crate) struct Signal {
-    woken: AtomicBool,
-    harness: AtomicWaker,
+    // Boxed, because futures 0.1 calls `notify` through a reference that optimised builds take
+    // to be read-only. A write to this struct itself crashes there.
+    woken: Box<AtomicBool>,
+    harness: Box<AtomicWaker>,
 }
 
 impl Wake for Signal {

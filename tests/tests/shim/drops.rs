@@ -220,3 +220,67 @@ fn a_scope_that_is_spawned_on_an_ended_runtime_is_cancelled() {
         assert!(futures::executor::block_on(task).unwrap_err().is_cancelled());
     });
 }
+
+#[test]
+fn a_task_in_blocking_keeps_tokios_timers_through_a_drop_ins_shutdown() {
+    deadline(|| {
+        let mut runtime = runtime01::Runtime::new().unwrap();
+        let ((start, started), (report, reports)) = (mpsc::channel(), mpsc::channel());
+        let executor = runtime.executor();
+        let outlasts = move || {
+            start.send(()).unwrap();
+            futures_migrate_tests::eventually("the shutdown has begun", || {
+                tokio01::executor::Executor::status(&executor).is_err()
+            });
+            let sleep = async {
+                tokio::time::sleep(Duration::from_millis(50)).await;
+                report.send(())
+            };
+            sleep.into_legacy().wait().unwrap();
+        };
+        runtime.spawn(future::poll_fn(move || tokio_threadpool::blocking(&outlasts)).map_err(drop));
+        started.recv().unwrap();
+        runtime.shutdown_now().wait().unwrap();
+        assert_eq!(reports.try_recv(), Ok(()));
+    });
+}
+
+#[test]
+fn a_destructor_can_drain_a_ported_channel() {
+    let drained = in_task(current_thread, || async {
+        let ((sender, receiver), (report, reports)) =
+            (tokio::sync::mpsc::unbounded_channel(), mpsc::channel());
+        (0..1000).for_each(|n| sender.send(Ok::<u16, ()>(n)).unwrap());
+        let mut items =
+            tokio_stream::wrappers::UnboundedReceiverStream::new(receiver).into_legacy();
+        let drains = on_drop(move || {
+            while let Ok(futures01::Async::Ready(Some(item))) = items.poll() {
+                report.send(item).unwrap();
+            }
+        });
+        drop(future::ok::<_, ()>(drains).into_modern());
+        reports.try_iter().count()
+    });
+    assert_eq!(drained, 1000);
+}
+
+#[test]
+fn a_scopes_task_locals_are_dropped_in_it() {
+    futures01::task_local!(static HELD: RefCell<Option<Box<dyn Send>>> = RefCell::default());
+    for is_finished in [true, false] {
+        in_task(multi_thread, move || async move {
+            let (report, reports) = mpsc::channel();
+            let spawns = on_drop(|| {
+                drop(tokio01::spawn(future::lazy(move || report.send(()).map_err(drop))))
+            });
+            let _ = futures::poll!(Box::pin(scope(async {
+                HELD.with(|held| held.replace(Some(Box::new(spawns))));
+                if !is_finished {
+                    std::future::pending::<()>().await;
+                }
+            })));
+            compat::idle().await;
+            assert_eq!(reports.try_recv(), Ok(()));
+        });
+    }
+}

@@ -3,7 +3,7 @@
 use crate::hosts::{DONE, on_all, on_pools, workers};
 use futures::FutureExt;
 use futures::future::BoxFuture;
-use futures_migrate_compat::{self as compat, LegacyFuture, prelude::*};
+use futures_migrate_compat::{self as compat, LegacyFuture, prelude::*, runtime01};
 use futures_migrate_tests::{deadline, in_task, on_drop};
 use futures01::sync::oneshot;
 use futures01::{Future, Stream, future, stream};
@@ -167,11 +167,14 @@ fn in_more_tasks_at_once_than_the_runtime_has_threads() {
 fn in_a_destructor_at_shutdown() {
     deadline(|| {
         let (report, reports) = std::sync::mpsc::channel();
-        let held = on_drop(move || report.send(sleeps().wait()).unwrap());
-        let mut runtime = compat::runtime01::Runtime::new().unwrap();
-        runtime.spawn(future::empty().map(|()| drop(held)));
-        drop(runtime);
-        assert_eq!(reports.try_recv(), Ok(Ok(7)));
+        let task = || {
+            let report = report.clone();
+            let held = on_drop(move || report.send(sleeps().wait()).unwrap());
+            future::empty().map(|()| drop(held))
+        };
+        runtime01::Runtime::new().unwrap().spawn(task());
+        runtime01::current_thread::Runtime::new().unwrap().spawn(task());
+        assert_eq!(Vec::from_iter(reports.try_iter()), [Ok(7); 2]);
     });
 }
 
@@ -256,4 +259,85 @@ fn under_a_paused_clock_shared_futures_stay_on_it() {
         stream::futures_unordered([hour(), hour()]).collect().into_modern()
     });
     assert_eq!(hours.unwrap().len(), 2);
+}
+
+#[test]
+fn in_more_tasks_than_workers_on_one_shared_future() {
+    for is_polled_first in [false, true] {
+        deadline(move || {
+            let mut runtime = runtime01::Builder::new().core_threads(2).build().unwrap();
+            let (open, opened) = oneshot::channel();
+            let shared = opened.map_err(drop).and_then(|()| sleeps()).and_then(|_| yields());
+            let shared = ported(shared.into_modern().map(drop)).shared();
+            if is_polled_first {
+                // This shows that the `Shared` returns to the scheduler, until it is waited for.
+                let mut clone = shared.clone();
+                runtime
+                    .block_on(future::lazy(move || clone.poll().map(drop).map_err(drop)))
+                    .unwrap();
+            }
+            let (report, reports) = std::sync::mpsc::channel();
+            for _ in 0..5 {
+                let (shared, report) = (shared.clone(), report.clone());
+                runtime.spawn(future::lazy(move || {
+                    report.send(None).unwrap();
+                    report.send(shared.wait().ok().map(|it| *it)).map_err(drop)
+                }));
+            }
+            assert_eq!(Vec::from_iter(reports.iter().take(5)), [None; 5]);
+            open.send(()).unwrap();
+            assert_eq!(Vec::from_iter(reports.iter().take(5)), [Some(7); 5]);
+        });
+    }
+}
+
+#[test]
+fn on_the_iterator_of_a_set_in_a_later_poll() {
+    deadline(|| {
+        let (open, opened) = oneshot::channel::<()>();
+        let gated = ported(opened.into_modern().map(drop));
+        let task = future::lazy(|| {
+            let mut answers = stream::futures_unordered([gated, yields()]).wait();
+            assert_eq!(answers.next(), Some(Ok(7)));
+            futures_migrate_tests::old_delay(1).map(move |()| {
+                tokio::spawn(async { drop(open) });
+                answers.next()
+            })
+        });
+        let mut runtime = runtime01::Builder::new().core_threads(1).build().unwrap();
+        assert_eq!(runtime.block_on(task).unwrap(), Some(Ok(7)));
+    });
+}
+
+#[test]
+fn in_a_burst_of_tasks_that_all_need_a_blocking_thread() {
+    let waits: [fn(Ported) -> Result<u8, ()>; 2] =
+        [Future::wait, |it| compat::wait(it.into_modern())];
+    for wait in waits {
+        deadline(move || {
+            let (runtime, (report, reports)) = (workers(2), std::sync::mpsc::channel());
+            let (open, gate) = tokio::sync::watch::channel(());
+            let tasks = Vec::from_iter((0..530).map(|_| {
+                let (mut gate, report) = (gate.clone(), report.clone());
+                let work = ported(async move {
+                    report.send(()).unwrap();
+                    let _ = gate.changed().await;
+                    tokio::task::spawn_blocking(|| ()).await.unwrap();
+                });
+                runtime.spawn(async move { wait(work) })
+            }));
+            // Each of the runtime's threads is in a wait by now.
+            assert_eq!(reports.iter().take(514).count(), 514);
+            drop(open);
+            let answers = futures::executor::block_on(futures::future::try_join_all(tasks));
+            assert_eq!(answers.unwrap(), [Ok(7); 530]);
+        });
+    }
+}
+
+#[test]
+fn on_a_scope_whose_runtime_has_ended() {
+    let scoped = futures_migrate_tests::current_thread()
+        .block_on(async { compat::scope(sleeps().into_modern()).into_legacy() });
+    assert_eq!(deadline(|| scoped.wait()), Ok(7));
 }

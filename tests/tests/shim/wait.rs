@@ -99,3 +99,14 @@ fn old_code_may_spawn_in_it_with_no_adapter_round_it() {
     };
     assert_eq!(deadline(|| wait(spawns)), Ok(7));
 }
+
+#[test]
+fn a_single_threaded_runtime_waits_for_the_old_tasks_spawned_in_it() {
+    use futures01::{Future, future};
+    let (report, reports) = std::sync::mpsc::channel();
+    let grandchild = old_delay(20).then(move |_| report.send(()).map_err(drop));
+    let child = old_delay(20).then(|_| tokio01::spawn(grandchild));
+    let spawns = || wait(async { tokio01::spawn(child) });
+    deadline(|| futures_migrate_compat::run_local(future::lazy(spawns))).unwrap();
+    assert_eq!(reports.try_recv(), Ok(()));
+}
