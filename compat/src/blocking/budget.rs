@@ -9,6 +9,7 @@ use std::cell::Cell;
 use std::pin::pin;
 use std::rc::Rc;
 use std::task::{Context, Poll, Waker};
+use tokio::runtime::Handle;
 use tokio::task::{LocalSet, coop};
 
 /// The refusals in a row after which an adapter gets a new budget. With few, adapters that an
@@ -29,7 +30,9 @@ impl Budget {
     ) -> Poll<T> {
         if self.refusals == PATIENCE {
             self.refusals = 0;
-            refill();
+            if !coop::has_budget_remaining() {
+                refill();
+            }
         }
         let poll = f(cx);
         if poll.is_pending() && !coop::has_budget_remaining() {
@@ -45,9 +48,6 @@ impl Budget {
 /// tokio hands out a budget only to a task, but a `RestoreOnPending` carries one out of it.
 #[cold]
 fn refill() {
-    if coop::has_budget_remaining() {
-        return;
-    }
     let (set, carried) = (LocalSet::new(), Rc::new(Cell::new(None)));
     let slot = Rc::clone(&carried);
     set.spawn_local(std::future::poll_fn(move |cx| {
@@ -56,6 +56,17 @@ fn refill() {
     }));
     let _ = pin!(set).poll(&mut Context::from_waker(Waker::noop()));
     drop(carried.take());
+}
+
+/// Calls `f` with a whole budget, and leaves the task's own as it is.
+pub(super) fn with_new_budget<R>(f: impl FnOnce() -> R) -> R {
+    without_budget(|| {
+        // A `LocalSet` panics once tokio's thread-local has gone.
+        if Handle::try_current().is_ok() {
+            refill();
+        }
+        f()
+    })
 }
 
 /// Calls `f` with no budget.

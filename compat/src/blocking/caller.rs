@@ -1,9 +1,10 @@
 //! Polls new code for an old caller that may block as soon as it hears `NotReady`.
 
-use super::budget::Budget;
-use super::leave::{hand_over, may_be_idle, poll_to_block};
+use super::budget::{self, Budget};
+use super::leave::{hand_over, may_be_idle};
 use super::old_code::{self, TokioTask, identify_task, is_current, is_own_task};
 use super::scheduler::{self, Holds};
+use super::spare;
 use super::waiters::{Alarm, WaitingThread};
 use futures01::task::{self, Task};
 use futures01::{Future, future};
@@ -74,7 +75,9 @@ impl Caller {
         f: impl FnOnce(&mut Context<'_>) -> Poll<T>,
     ) -> Poll<T> {
         let poll = if care == Care::SpareRuntime {
-            old_code::with_spare_for_new_code(|| poll_to_block(cx, f))
+            // The caller may not block after all, and then a busy future must still yield.
+            let poll = |cx: &mut Context<'_>| budget::with_new_budget(|| f(cx));
+            spare::with_spare_for_new_code(|| scheduler::without_delayed_wakes(cx, poll))
         } else {
             scheduler::without_delayed_wakes(cx, |cx| self.budget.poll(cx, f))
         };
@@ -98,7 +101,8 @@ impl Caller {
     #[inline(never)]
     fn care_for_foreign_task(&mut self, runtime: &Handle) -> Care {
         self.foreign.take_if(|foreign| !is_current(&foreign.task));
-        let new = || Foreign { task: identify_task(), seen: Seen::Nothing, waiting: None, alarm: None };
+        let new =
+            || Foreign { task: identify_task(), seen: Seen::Nothing, waiting: None, alarm: None };
         let foreign = self.foreign.get_or_insert_with(|| Box::new(new()));
         if foreign.prepare(runtime) { Care::NoDelayedWakes } else { Care::SpareRuntime }
     }
@@ -146,7 +150,8 @@ impl Foreign {
         };
         if matches!(self.seen, Seen::MayBlock | Seen::NotReadyIn(_)) {
             let is_free = !scheduler::is_scheduler_thread();
-            self.seen = if is_free { Seen::NotReadyIn(old_code::tokio_task()) } else { Seen::MayBlock };
+            self.seen =
+                if is_free { Seen::NotReadyIn(old_code::tokio_task()) } else { Seen::MayBlock };
         }
         match &self.alarm {
             Some(alarm) => alarm.set_waker(waker),

@@ -2,12 +2,12 @@
 
 use super::scheduler::{self, Holds};
 use super::waiters::WaitingThread;
-use super::{budget, lifo, old_code};
-use crate::support::attempt::{CAN_CATCH, attempt, audible};
+use super::{budget, lifo, spare};
+use crate::support::attempt::{CAN_CATCH, attempt, attempt_again, audible};
 use std::cell::Cell;
 use std::task::{Context, Poll};
 use std::time::Duration;
-use tokio::runtime::Handle;
+use tokio::runtime::{Builder, Handle};
 use tokio::task::{self, block_in_place};
 
 /// A worker waits this long, then twice as long, and so on, for a thread to take its tasks.
@@ -20,6 +20,11 @@ thread_local! {
     static WORKER_TASK: Cell<Option<task::Id>> = const { Cell::new(None) };
     /// What the thread held when tokio refused to let it leave, so that it asks once.
     static REFUSED: Cell<Option<Holds>> = const { Cell::new(None) };
+    static ENDED_RUNTIME: Option<Handle> = Builder::new_current_thread().build().ok().map(|runtime| {
+        let handle = runtime.handle().clone();
+        runtime.shutdown_background();
+        handle
+    });
 }
 
 /// Calls `f`, which blocks on new code, outside the runtime where tokio allows that.
@@ -34,7 +39,7 @@ pub(crate) fn block<R>(f: impl FnOnce(Option<&'static Handle>) -> R) -> R {
     };
     let waiting = scheduler::is_task_of_pool().then(WaitingThread::this);
     let is_one_too_many = waiting.as_ref().is_some_and(|waiting| waiting.is_one_too_many);
-    leave(|| old_code::with_spare_for_all_code(stands_still || is_one_too_many, f))
+    leave(|| spare::with_spare_for_all_code(stands_still || is_one_too_many, f))
 }
 
 /// A current-thread runtime that is merely entered has no thread that is sure to run it.
@@ -66,6 +71,27 @@ fn hand_over_within(pauses: u32) -> bool {
         let pause = || std::thread::sleep(FIRST_PAUSE * 2u32.pow(doublings));
         try_leave(CAN_CATCH, pause).is_ok() && !scheduler::is_scheduler_thread()
     })
+}
+
+/// Wakes the tasks that have yielded on this worker, which it would keep until it is idle.
+///
+/// Only `block_in_place` does that. It asks the current runtime for a thread to take over, and
+/// one that has ended gives none, so the worker keeps its tasks and no thread is disturbed.
+pub(super) fn release_delayed_tasks() {
+    if lifo::is_relaying()
+        || REFUSED.get() == Some(Holds::Worker)
+        || scheduler::holds() != Holds::Worker
+    {
+        return;
+    }
+    let _ = ENDED_RUNTIME.try_with(|ended| {
+        let _no_thread = ended.as_ref()?.enter();
+        let released = attempt_again(|| lifo::relaying(|| block_in_place(|| ())));
+        released.or_else(|| {
+            REFUSED.set(Some(Holds::Worker));
+            None
+        })
+    });
 }
 
 /// Calls `f` outside the runtime, so that other tasks go on and `f` may start a runtime of its

@@ -110,6 +110,10 @@ pub(crate) fn relaying<R>(f: impl FnOnce() -> R) -> R {
     with_value(&RELAYING, true, f)
 }
 
+pub(super) fn is_relaying() -> bool {
+    RELAYING.get()
+}
+
 pub(super) fn not_relaying<R>(f: impl FnOnce() -> R) -> R {
     with_value(&RELAYING, false, f)
 }

@@ -1,6 +1,6 @@
 //! What this thread knows about the old code that it is running.
 
-use super::{fallback, scheduler};
+use super::{fallback, leave};
 use crate::support::{Silent, with_value};
 use futures01::executor;
 use futures01::task::{self, Task};
@@ -18,7 +18,6 @@ thread_local! {
     static OWN_TASK_WAS_WOKEN: Cell<bool> = const { Cell::new(false) };
     /// The last foreign 0.1 task whose notification reached one of ours.
     static KNOWN_TO_NOTIFY: RefCell<Option<ManuallyDrop<Task>>> = const { RefCell::new(None) };
-    static SPARE: Cell<Option<(&'static Handle, Serves)>> = const { Cell::new(None) };
     static DROPPING: Cell<bool> = const { Cell::new(false) };
 }
 
@@ -63,44 +62,8 @@ impl Drop for HostingGuard {
     }
 }
 
-fn spare_runtime() -> &'static Handle {
+pub(super) fn spare_runtime() -> &'static Handle {
     (HOSTING.get().spare_runtime)()
-}
-
-/// Calls `f` with the spare runtime current. Old code in it stays with its host, as it stayed
-/// with its runtime under a `.wait()`.
-pub(super) fn with_spare_for_new_code<R>(f: impl FnOnce() -> R) -> R {
-    let spare = spare_runtime();
-    let _spare = scheduler::enter(spare);
-    with_value(&SPARE, Some((spare, Serves::NewCode)), f)
-}
-
-/// Calls `f`, which is given a runtime for old and new code if `needs_spare`.
-pub(super) fn with_spare_for_all_code<R>(
-    needs_spare: bool,
-    f: impl FnOnce(Option<&'static Handle>) -> R,
-) -> R {
-    let spare = needs_spare.then(spare_runtime);
-    let in_use = spare.or(SPARE.get().map(|(outer, _)| outer));
-    with_value(&SPARE, in_use.map(|spare| (spare, Serves::AllCode)), || f(spare))
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Serves {
-    NewCode,
-    AllCode,
-}
-
-/// Whether `runtime` stands in for this thread's own, under a wait.
-#[cfg(feature = "tokio01")]
-pub(crate) fn is_spare(runtime: &Handle) -> bool {
-    SPARE.get().is_some_and(|(spare, _)| spare.id() == runtime.id())
-}
-
-/// Whether it does so only for new code.
-#[cfg(feature = "tokio01")]
-pub(crate) fn is_for_new_code_only(runtime: &Handle) -> bool {
-    is_spare(runtime) && SPARE.get().is_some_and(|(_, serves)| serves == Serves::NewCode)
 }
 
 /// Says that a 0.1 notification has reached a task that returns to the scheduler.
@@ -169,8 +132,12 @@ pub(crate) struct Claim {
 impl Claim {
     pub(crate) fn make(&mut self) {
         if !is_own_task() {
-            self.outer = Some(OWN_TASK.replace(Some(ManuallyDrop::new(identify_task()))));
-            HOSTING.get().on_old_code.into_iter().for_each(|on_old_code| on_old_code());
+            let outer = OWN_TASK.replace(Some(ManuallyDrop::new(identify_task())));
+            let (hosting, is_outermost) = (HOSTING.get(), self.outer.insert(outer).is_none());
+            hosting.on_old_code.into_iter().for_each(|on_old_code| on_old_code());
+            if is_outermost && hosting.has_other_workers && !is_dropping() {
+                leave::release_delayed_tasks();
+            }
         }
     }
 

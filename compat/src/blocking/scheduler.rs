@@ -142,7 +142,8 @@ struct Outer {
 
 /// If we have entered the current runtime, the one that was current before.
 fn outer() -> Option<Option<Handle>> {
-    let is_current = |outer: &&Outer| Handle::try_current().is_ok_and(|it| it.id() == outer.entered);
+    let is_current =
+        |outer: &&Outer| Handle::try_current().is_ok_and(|it| it.id() == outer.entered);
     let runtime = |outer: &Outer| outer.runtime.clone();
     OUTER.try_with(|outer| outer.borrow().as_ref().filter(is_current).map(runtime)).ok().flatten()
 }

@@ -112,3 +112,10 @@ fn wait_outlasts_the_budget_of_tokio02() {
         assert_eq!(count, 1000);
     }
 }
+
+#[test]
+fn a_busy_adapter_yields_even_if_its_caller_is_taken_for_a_wait() {
+    use futures::compat::Future01CompatExt;
+    let busy = || async { tokio::time::timeout(20 * MS, busy_future().compat()).await.is_err() };
+    assert!(in_task(futures_migrate_tests::current_thread, busy));
+}

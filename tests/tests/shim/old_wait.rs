@@ -341,3 +341,22 @@ fn on_a_scope_whose_runtime_has_ended() {
         .block_on(async { compat::scope(sleeps().into_modern()).into_legacy() });
     assert_eq!(deadline(|| scoped.wait()), Ok(7));
 }
+
+/// The worker on which a task has yielded keeps its wake-up, and is the first to look for more work.
+#[test]
+fn on_an_old_channel_whose_ported_sender_has_yielded_on_this_worker() {
+    for _ in 0..20 {
+        on_pools(|| {
+            let (sender, receiver) = futures01::sync::mpsc::unbounded();
+            tokio::spawn(async move {
+                sleep(MS).await;
+                for n in 0..3 {
+                    sender.unbounded_send(n).unwrap();
+                    tokio::task::yield_now().await;
+                }
+            });
+            let first = receiver.into_future().map_err(drop);
+            first.map(|(_, rest)| assert_eq!(rest.collect().wait(), Ok(vec![1, 2])))
+        });
+    }
+}

@@ -80,6 +80,17 @@ fn a_worker_whose_tasks_were_taken_stays_without_them_and_may_leave_again() {
     );
 }
 
+/// For blocking/leave.rs.
+#[test]
+fn block_in_place_asks_the_current_runtime_for_a_thread_and_can_do_without() {
+    let ended = current_thread().handle().clone();
+    in_task(multi_thread, move || async move {
+        let _entered = ended.enter();
+        block_in_place(|| std::thread::sleep(Duration::from_millis(50)));
+        assert!(is_put_off(), "another thread has taken this worker's tasks");
+    });
+}
+
 /// For blocking/lifo.rs.
 #[test]
 fn a_spawn_pushes_the_task_before_it_out_to_other_workers() {
