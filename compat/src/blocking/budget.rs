@@ -9,7 +9,6 @@ use std::cell::Cell;
 use std::pin::pin;
 use std::rc::Rc;
 use std::task::{Context, Poll, Waker};
-use tokio::runtime::Handle;
 use tokio::task::{LocalSet, coop};
 
 /// The refusals in a row after which an adapter gets a new budget. With few, adapters that an
@@ -56,17 +55,6 @@ fn refill() {
     }));
     let _ = pin!(set).poll(&mut Context::from_waker(Waker::noop()));
     drop(carried.take());
-}
-
-/// Calls `f` with a whole budget, and leaves the task's own as it is.
-pub(super) fn with_new_budget<R>(f: impl FnOnce() -> R) -> R {
-    without_budget(|| {
-        // A `LocalSet` panics once tokio's thread-local has gone.
-        if Handle::try_current().is_ok() {
-            refill();
-        }
-        f()
-    })
 }
 
 /// Calls `f` with no budget.

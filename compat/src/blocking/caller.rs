@@ -1,7 +1,7 @@
 //! Polls new code for an old caller that may block as soon as it hears `NotReady`.
 
-use super::budget::{self, Budget};
-use super::leave::{hand_over, may_be_idle};
+use super::budget::Budget;
+use super::leave::{hand_over, may_be_idle, poll_to_block};
 use super::old_code::{self, TokioTask, identify_task, is_current, is_own_task};
 use super::scheduler::{self, Holds};
 use super::spare;
@@ -75,9 +75,7 @@ impl Caller {
         f: impl FnOnce(&mut Context<'_>) -> Poll<T>,
     ) -> Poll<T> {
         let poll = if care == Care::SpareRuntime {
-            // The caller may not block after all, and then a busy future must still yield.
-            let poll = |cx: &mut Context<'_>| budget::with_new_budget(|| f(cx));
-            spare::with_spare_for_new_code(|| scheduler::without_delayed_wakes(cx, poll))
+            spare::with_spare_for_new_code(|| poll_to_block(cx, f))
         } else {
             scheduler::without_delayed_wakes(cx, |cx| self.budget.poll(cx, f))
         };

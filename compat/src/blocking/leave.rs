@@ -47,7 +47,8 @@ pub(super) fn may_be_idle(runtime: &Handle) -> bool {
     !scheduler::is_multi_thread(runtime) && task::try_id().is_none()
 }
 
-/// One poll for a caller that will sleep until it is woken.
+/// One poll for a caller that will sleep until it is woken. There is no budget, because a refusal
+/// inside a std `FuturesUnordered` would leave a wake-up that nothing here can make.
 pub(super) fn poll_to_block<T>(
     cx: &mut Context<'_>,
     f: impl FnOnce(&mut Context<'_>) -> Poll<T>,

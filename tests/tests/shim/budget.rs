@@ -114,8 +114,18 @@ fn wait_outlasts_the_budget_of_tokio02() {
 }
 
 #[test]
-fn a_busy_adapter_yields_even_if_its_caller_is_taken_for_a_wait() {
-    use futures::compat::Future01CompatExt;
-    let busy = || async { tokio::time::timeout(20 * MS, busy_future().compat()).await.is_err() };
-    assert!(in_task(futures_migrate_tests::current_thread, busy));
+fn a_wait_on_a_std_set_outlasts_the_budget() {
+    on_all(|| {
+        let member = async {
+            for _ in 0..1000 {
+                coop::consume_budget().await;
+            }
+            DONE
+        };
+        futures::stream::FuturesUnordered::from_iter([member])
+            .into_legacy()
+            .collect()
+            .wait()
+            .map(drop)
+    });
 }
