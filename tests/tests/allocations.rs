@@ -78,7 +78,7 @@ fn a_scope() {
 fn a_ready_new_future_takes_only_its_box() {
     let poll = |cx: &mut Context<'_>| {
         let mut round_trip =
-            async { Ok::<_, ()>(std::hint::black_box(())) }.into_legacy().into_modern();
+            async { Ok::<_, ()>(std::hint::black_box(1)) }.into_legacy().into_modern();
         assert!(Pin::new(&mut round_trip).poll(cx).is_ready());
     };
     assert_eq!(once_warm(poll), 100);

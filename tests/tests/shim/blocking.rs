@@ -58,7 +58,7 @@ fn a_waiter_that_gives_up_does_not_keep_the_permit_from_the_next() {
             assert_eq!(refused, Ok(Async::NotReady));
         }
         // `join` asks for the permit first, and only then frees it.
-        let last = blocking(|| 7).join(future::lazy(|| Ok(drop(release))));
+        let last = blocking(|| 7).join(future::ok(release).map(drop));
         assert_eq!(runtime.block_on(last), Ok((7, ())));
     });
 }

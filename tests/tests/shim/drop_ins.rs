@@ -220,7 +220,7 @@ same_on_both! {
             let (mut runtime, log) = (current_thread::Runtime::new().unwrap(), Rc::new(RefCell::new(Vec::new())));
             let note = |what: u8| {
                 let log = Rc::clone(&log);
-                future::lazy(move || Ok(log.borrow_mut().push(what)))
+                future::ok(what).map(move |what| log.borrow_mut().push(what))
             };
             runtime.spawn(note(1)).spawn(note(2));
             let (third, fourth) = (note(3), note(4));
@@ -243,7 +243,7 @@ same_on_both! {
             let (handle, (stop, stopped)) = (runtime.handle(), oneshot::channel());
             let task = sends(&report, ());
             let remote = std::thread::spawn(move || {
-                handle.execute(future::lazy(|| Ok(current_thread::spawn(task)))).unwrap();
+                handle.execute(future::ok(task).map(current_thread::spawn)).unwrap();
                 handle.spawn(future::lazy(|| stop.send(()))).unwrap();
                 handle
             });

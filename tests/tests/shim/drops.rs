@@ -57,11 +57,13 @@ fn a_thread_local_may_hold_a_scope_or_a_runtime_to_the_end() {
         let held = on_drop(move || report.send(()).unwrap());
         let sleep = async move {
             let _held = held;
-            Ok(tokio::time::sleep(Duration::from_secs(3600)).await)
+            tokio::time::sleep(Duration::from_secs(3600)).await;
+            Ok(())
         };
         scope(sleep).into_legacy()
     }
-    let holders: [fn(mpsc::Sender<()>) -> Box<dyn std::any::Any>; 5] = [
+    type Holder = fn(mpsc::Sender<()>) -> Box<dyn std::any::Any>;
+    let holders: [Holder; 5] = [
         |report| {
             let mut core = tokio_core::reactor::Core::new().unwrap();
             core.handle().spawn(task(report));
@@ -153,7 +155,9 @@ fn destructors_at_a_shutdown_may_spawn_tasks_whose_destructors_spawn() {
                 tokio01::spawn(future::ok(()));
                 report.send(()).unwrap();
             });
-            let outer = on_drop(|| drop(tokio01::spawn(future::lazy(|| Ok(drop(inner))))));
+            let outer = on_drop(|| {
+                tokio01::spawn(future::ok(inner).map(drop));
+            });
             future::empty().map(|()| drop(outer))
         };
         runtime01::Runtime::new().unwrap().spawn(nested(report.clone()));
@@ -271,7 +275,7 @@ fn a_scopes_task_locals_are_dropped_in_it() {
         in_task(multi_thread, move || async move {
             let (report, reports) = mpsc::channel();
             let spawns = on_drop(|| {
-                drop(tokio01::spawn(future::lazy(move || report.send(()).map_err(drop))))
+                tokio01::spawn(future::lazy(move || report.send(()).map_err(drop)));
             });
             let _ = futures::poll!(Box::pin(scope(async {
                 HELD.with(|held| held.replace(Some(Box::new(spawns))));

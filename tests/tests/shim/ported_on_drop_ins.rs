@@ -117,7 +117,7 @@ fn a_core_drops_its_new_local_tasks_with_itself() {
         let (mut core, (report, reports)) = (Core::new().unwrap(), mpsc::channel());
         let held = on_drop(move || report.send(()).unwrap());
         let task = future::empty::<(), ()>().map(|()| drop(held)).into_modern();
-        let spawn = future::lazy(|| Ok(drop(tokio::task::spawn_local(task))));
+        let spawn = future::ok(task).map(tokio::task::spawn_local).map(drop);
         compat::run_core(&mut core, spawn.and_then(|()| old_delay(1))).unwrap();
         assert!(reports.try_recv().is_err());
         drop(core);

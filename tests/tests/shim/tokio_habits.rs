@@ -157,7 +157,7 @@ fn a_local_task_has_a_new_budget_which_restore_on_pending_carries_out() {
             || std::iter::from_fn(|| coop::consume_budget().now_or_never()).take(10_000).count();
         assert!(spend() < 10_000);
         let set = LocalSet::new();
-        let mut task = set.spawn_local(std::future::poll_fn(|cx| coop::poll_proceed(cx)));
+        let mut task = set.spawn_local(std::future::poll_fn(coop::poll_proceed));
         set.now_or_never();
         drop(coop::unconstrained(&mut task).now_or_never().unwrap());
         assert!((1..10_000).contains(&spend()));
