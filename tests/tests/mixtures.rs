@@ -5,6 +5,7 @@ use futures_migrate_tests::mixtures::{ALWAYS_OLD, Host, OLD_OR_PORTED, Options, 
 
 #[test]
 fn every_mixture_gives_the_result_of_the_old_program() {
+    rlimit::increase_nofile_limit(4096).unwrap();
     let hosts = Host::all().to_vec();
     let options = Options {
         seeds: 0..400,

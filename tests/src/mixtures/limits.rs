@@ -2,9 +2,17 @@
 
 use super::hosts::Host;
 use super::program::{Drivers, Kind, Node, Piece, Port, Program};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// tokio-core leaves a thread and three descriptors behind for each `Core` that has run.
+const MOST_CORES: usize = 4000;
 
 /// Why `host` cannot run `program`, although the old runtime could.
 pub(super) fn known_limit(host: Host, program: &Program) -> Option<&'static str> {
+    static CORES: AtomicUsize = AtomicUsize::new(0);
+    if host == Host::RunCore && CORES.fetch_add(1, Relaxed) >= MOST_CORES {
+        return Some("tokio-core leaks descriptors, so one process makes only 4,000 `Core`s");
+    }
     find(host, &program.root, Above::default())
 }
 
