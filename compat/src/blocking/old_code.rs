@@ -134,10 +134,11 @@ impl Claim {
         if !is_own_task() {
             let outer = OWN_TASK.replace(Some(ManuallyDrop::new(identify_task())));
             let (hosting, is_outermost) = (HOSTING.get(), self.outer.insert(outer).is_none());
-            hosting.on_old_code.into_iter().for_each(|on_old_code| on_old_code());
             if is_outermost && hosting.has_other_workers && !is_dropping() {
                 leave::release_delayed_tasks();
             }
+            // This comes second, because it is what sends an idle worker for the released tasks.
+            hosting.on_old_code.into_iter().for_each(|on_old_code| on_old_code());
         }
     }
 
