@@ -62,7 +62,7 @@ fn serve(name: &str, listener: TcpListener) {
     };
     let drop_in = |listener| {
         future::lazy(move || {
-            /*DROPIN*/hyper012::Server::from_tcp(listener).unwrap().serve(factory012).map_err(drop)
+            compat::hyper012::Server::from_tcp(listener).unwrap().serve(factory012).map_err(drop)
         })
     };
     let (name, one_thread) = name.strip_suffix(ONE_THREAD).map_or((name, false), |it| (it, true));
@@ -94,7 +94,9 @@ fn serve(name: &str, listener: TcpListener) {
                 new::server::serve(listener, || compat::hyper012::into_modern(service012()), never)
                     .await
             }
-            "1" => new::server::serve(listener, || hyper::service::service_fn(rewrite), never).await,
+            "1" => {
+                new::server::serve(listener, || hyper::service::service_fn(rewrite), never).await
+            }
             _ => panic!("there is no server {name:?}"),
         }
     });

@@ -1,16 +1,17 @@
 //! Accepting connections, and letting them finish at shutdown.
 
 use super::Options;
+use socket2::{SockRef, TcpKeepalive};
+use std::io;
 use std::io::ErrorKind::{ConnectionAborted, ConnectionRefused, ConnectionReset};
 use std::net::SocketAddr;
-use std::pin::{Pin, pin};
 use std::time::Duration;
 use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::watch;
 use tokio::task::JoinSet;
 
 /// How long hyper 0.12 paused after an accept error such as "too many open files".
-const PAUSE_AFTER_ERROR: Duration = Duration::from_secs(1);
+pub(crate) const PAUSE_AFTER_ERROR: Duration = Duration::from_secs(1);
 
 /// What is known about a client. It stands in for hyper 0.12's `AddrStream`,
 /// which only hyper can make. As a request extension it also tells a hyper 0.11
@@ -53,19 +54,12 @@ impl Acceptor {
             };
             match accepted {
                 Ok((socket, peer)) => {
-                    if self.options.tcp_nodelay
-                        && let Err(error) = socket.set_nodelay(true)
-                    {
-                        log::debug!("could not set TCP_NODELAY for {peer}: {error}");
+                    if let Err(error) = self.configure(&socket) {
+                        log::debug!("could not set the TCP options for {peer}: {error}");
                     }
                     return (socket, Connection::new(peer), Draining(self.draining.subscribe()));
                 }
-                Err(error)
-                    if matches!(
-                        error.kind(),
-                        ConnectionRefused | ConnectionAborted | ConnectionReset
-                    ) =>
-                {
+                Err(error) if is_about_one_connection(&error) => {
                     log::debug!("a connection failed before it was accepted: {error}");
                 }
                 Err(error) => {
@@ -74,6 +68,16 @@ impl Acceptor {
                 }
             }
         }
+    }
+
+    fn configure(&self, socket: &TcpStream) -> io::Result<()> {
+        if self.options.tcp_nodelay {
+            socket.set_nodelay(true)?;
+        }
+        if let Some(idle) = self.options.tcp_keepalive {
+            SockRef::from(socket).set_tcp_keepalive(&TcpKeepalive::new().with_time(idle))?;
+        }
+        Ok(())
     }
 
     /// Closes the listener, and waits for the requests in flight.
@@ -88,10 +92,12 @@ impl Acceptor {
     }
 }
 
-pub(crate) async fn within<T>(
-    limit: Option<Duration>,
-    future: impl Future<Output = T>,
-) -> Option<T> {
+/// Whether an accept error leaves the listener as good as it was.
+pub(crate) fn is_about_one_connection(error: &io::Error) -> bool {
+    matches!(error.kind(), ConnectionRefused | ConnectionAborted | ConnectionReset)
+}
+
+async fn within<T>(limit: Option<Duration>, future: impl Future<Output = T>) -> Option<T> {
     match limit {
         Some(limit) => tokio::time::timeout(limit, future).await.ok(),
         None => Some(future.await),
@@ -102,26 +108,7 @@ pub(crate) async fn within<T>(
 pub(crate) struct Draining(watch::Receiver<()>);
 
 impl Draining {
-    pub(crate) async fn begun(&mut self) {
+    pub(crate) async fn begun(mut self) {
         let _ = self.0.changed().await;
-    }
-
-    pub(crate) async fn serve<C: Future<Output = hyper::Result<()>>>(
-        mut self,
-        connection: C,
-        graceful_shutdown: fn(Pin<&mut C>),
-    ) {
-        let mut connection = pin!(connection);
-        let result = tokio::select! {
-            biased;
-            result = &mut connection => result,
-            () = self.begun() => {
-                graceful_shutdown(connection.as_mut());
-                connection.await
-            }
-        };
-        if let Err(error) = result {
-            log::debug!("a connection ended with an error: {error:?}");
-        }
     }
 }

@@ -45,4 +45,10 @@ impl ServiceError {
     pub(crate) fn service(error: impl Into<BoxError>) -> Self {
         Self::Service(error.into())
     }
+
+    /// The client gets nothing and the handler hears nothing, so the log must say it.
+    pub(crate) fn unsendable(error: ConvertError) -> Self {
+        log::error!("a response cannot be sent: {error}");
+        Self::Response(error)
+    }
 }

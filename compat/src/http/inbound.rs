@@ -6,6 +6,7 @@ use http::HeaderMap;
 use http_body::{Body, Frame};
 use http_body_util::{BodyExt, combinators::UnsyncBoxBody};
 use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::pin::Pin;
 use std::sync::{Arc, OnceLock};
 use std::task::{Context, Poll, Waker, ready};
@@ -43,7 +44,7 @@ impl Inbound {
         B: Body<Data = Bytes, Error: Into<BoxError>> + Send + 'static,
     {
         let length = body.size_hint().exact();
-        (!body.is_end_stream()).then(|| {
+        (!body.is_end_stream() || length > Some(0)).then(|| {
             Box::new(Self {
                 body: body.map_err(Into::into).boxed_unsync(),
                 remaining: length,
@@ -56,18 +57,26 @@ impl Inbound {
         })
     }
 
-    /// Polls once. That tells hyper 1 to send `100 Continue`, and returns a sized body that is all here.
-    pub(crate) fn take_whole(&mut self) -> Option<Bytes> {
-        match self.poll_data(&mut Context::from_waker(Waker::noop())) {
-            Poll::Ready(Some(Ok(data))) if Some(data.len() as u64) == self.length => {
-                return Some(data);
-            }
-            Poll::Ready(next) => self.peeked = next,
-            Poll::Pending => {}
+    /// Polls once, which tells hyper 1 to send `100 Continue`.
+    pub(crate) fn read_ahead(&mut self) {
+        if let Poll::Ready(next) = self.poll_data(&mut Context::from_waker(Waker::noop())) {
+            self.peeked = next;
         }
-        None
     }
 
+    /// A sized body that reading ahead found to be all here.
+    pub(crate) fn take_whole(&mut self) -> Option<Bytes> {
+        let is_whole = |data: &Bytes| Some(data.len() as u64) == self.length;
+        self.peeked.take_if(|peeked| peeked.as_ref().is_ok_and(is_whole))?.ok()
+    }
+
+    /// Whether hyper 1 has nothing more to give, so that it does not wait for this to be read.
+    #[cfg(feature = "hyper012")]
+    pub(crate) fn has_arrived(&self) -> bool {
+        self.ended
+    }
+
+    /// The next bytes, which are never empty. The end comes only after all bytes, or after an error.
     pub(crate) fn poll_data(
         &mut self,
         cx: &mut Context<'_>,
@@ -76,7 +85,10 @@ impl Inbound {
             return Poll::Ready(Some(peeked));
         }
         while !self.ended {
-            let frame = ready!(Pin::new(&mut self.body).poll_frame(cx));
+            // A panic would drop whatever feeds the old body, and that reads as a clean end.
+            let poll = catch_unwind(AssertUnwindSafe(|| Pin::new(&mut self.body).poll_frame(cx)));
+            let panicked = |_| Poll::Ready(Some(Err("the body panicked".into())));
+            let frame = ready!(poll.unwrap_or_else(panicked));
             match self.take_frame(frame) {
                 Ok(None) => {}
                 Ok(Some(data)) => return Poll::Ready(Some(Ok(data))),

@@ -1,20 +1,39 @@
-//! What the `hyper011` and `hyper012` modules share, and a [`serve`] for
-//! routers that mix old and new handlers.
+//! What the `hyper011` and `hyper012` modules share, and hyper 1 servers with the old servers'
+//! habits, for routers that mix old and new handlers.
+//!
+//! | You have | Call |
+//! |---|---|
+//! | a hyper 1 service and a TCP listener | [`serve`] |
+//! | a hyper 1 service and one connection, of any kind | [`serve_connection`] |
+//! | an axum router with some of the routes, and an old service with the rest | `with_fallback`, with the feature `axum08` |
+//! | a tower service | `from_tower`, with the feature `tower` |
 
 mod accept;
+pub(crate) mod cause;
 mod error;
+#[cfg(feature = "axum08")]
+mod fallback;
 pub(crate) mod inbound;
+pub(crate) mod opening;
 mod options;
 pub(crate) mod outbound;
 pub(crate) mod respond;
+pub(crate) mod rewound;
 pub(crate) mod serve;
+pub(crate) mod shutdown;
+mod transport;
 
 pub use accept::Connection;
-pub(crate) use accept::{Acceptor, Draining};
+#[cfg(feature = "hyper012")]
+pub(crate) use accept::PAUSE_AFTER_ERROR;
+pub(crate) use accept::{Acceptor, is_about_one_connection};
 pub use error::{BoxError, ConvertError, ServiceError};
+#[cfg(feature = "axum08")]
+pub use fallback::{WithFallback, with_fallback};
 pub use inbound::Trailers;
 pub use options::Options;
-pub use serve::serve;
+pub use serve::{serve, serve_connection};
+pub use transport::{NewIo, OldIo, Transport};
 
 /// Turns a tower service, such as an axum `Router`, into the hyper 1 service
 /// that `serve` and `into_legacy` take. It is cloned and made ready for each request.

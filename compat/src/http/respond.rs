@@ -21,14 +21,18 @@ macro_rules! impl_tower_service {
             }
 
             fn call(&mut self, request: http::Request<B>) -> TowerFuture<S> {
-                TowerFuture(hyper::service::Service::call(self, request))
+                let is_head = request.method() == http::Method::HEAD;
+                TowerFuture { response: hyper::service::Service::call(self, request), is_head }
             }
         }
 
         /// The future of [`ModernService`] as a tower service.
         #[derive(Debug)]
         #[must_use = "futures do nothing unless polled"]
-        pub struct TowerFuture<S: OldService>(ModernResponse<S>);
+        pub struct TowerFuture<S: OldService> {
+            response: ModernResponse<S>,
+            is_head: bool,
+        }
 
         impl<$($param),*> Future for TowerFuture<S>
         where
@@ -40,12 +44,11 @@ macro_rules! impl_tower_service {
             >;
 
             fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
-                Pin::new(&mut self.0).poll(cx).map(|result| {
+                let Self { response, is_head } = &mut *self;
+                Pin::new(response).poll(cx).map(|result| {
                     result.or_else(|error| {
-                        log::debug!("closing the connection: {error}");
-                        let mut response = http::Response::new(ModernBody::from_outbound(Outbound::only(Err(error.into()))));
-                        *response.status_mut() = http::StatusCode::INTERNAL_SERVER_ERROR;
-                        Ok(response)
+                        let head = $crate::http::respond::unsendable(&error, *is_head);
+                        Ok(head.map(|()| ModernBody::from_outbound(Outbound::only(Err(error.into())))))
                     })
                 })
             }
@@ -56,10 +59,31 @@ macro_rules! impl_tower_service {
 #[cfg(feature = "tower")]
 pub(crate) use impl_tower_service;
 
+/// Marks the response that stands for a failure where tower allows no error.
+#[derive(Clone, Copy)]
+pub(crate) struct Failed(pub(crate) Option<h2::Reason>);
+
+/// The head of that response. Its body fails before the head is sent.
+#[cfg(feature = "tower")]
+pub(crate) fn unsendable(error: &super::ServiceError, is_head: bool) -> http::Response<()> {
+    use http::header::{CONTENT_LENGTH, HeaderValue, TRANSFER_ENCODING};
+    log::debug!("closing the connection: {error}");
+    let mut response = http::Response::new(());
+    *response.status_mut() = http::StatusCode::INTERNAL_SERVER_ERROR;
+    let reason = super::cause::find(error).and_then(h2::Error::reason);
+    response.extensions_mut().insert(Failed(reason));
+    if is_head {
+        // Nobody polls the body of this one, but hyper refuses a head that has both.
+        response.headers_mut().insert(CONTENT_LENGTH, HeaderValue::from_static("0"));
+        response.headers_mut().insert(TRANSFER_ENCODING, HeaderValue::from_static("chunked"));
+    }
+    response
+}
+
 /// `Debug` for a wrapper of user types that are rarely `Debug` themselves.
 macro_rules! opaque_debug {
-    ($name:ident<$param:ident $(: $bound:path)?>) => {
-        impl<$param $(: $bound)?> std::fmt::Debug for $name<$param> {
+    ($name:ident<$($param:ident $(: $bound:path)?),*>) => {
+        impl<$($param $(: $bound)?),*> std::fmt::Debug for $name<$($param),*> {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
                 f.debug_struct(stringify!($name)).finish_non_exhaustive()
             }

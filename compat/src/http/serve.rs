@@ -1,25 +1,24 @@
 //! hyper 1 with the habits of hyper 0.12's server.
 
-use super::accept::within;
-use super::{Acceptor, BoxError, Connection, Draining, Options};
-use http::{Request, Response};
+use super::opening::Opening;
+use super::respond::Failed;
+use super::shutdown::{Signal, log_end};
+use super::{Acceptor, BoxError, Connection, Options, Transport};
+use http::{Request, Response, StatusCode};
 use http_body::Body;
 use hyper::body::Incoming;
-use hyper::server::conn::{http1, http2};
 use hyper::service::{Service, service_fn};
-use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
-use std::io::{self, Cursor};
-use tokio::io::AsyncReadExt;
-use tokio::net::{TcpListener, TcpStream};
-
-const HTTP2_PREFACE: &[u8] = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n";
+use std::pin::{Pin, pin};
+use std::sync::Arc;
+use tokio::net::TcpListener;
+use tokio::sync::Notify;
 
 /// Serves a hyper 1 service the way `hyper012::serve` serves an old one. Use it
 /// in place of `axum::serve`, which drops half-closed clients, while a router
 /// still stands for an old server.
 ///
 /// `make_service` is called for each connection. Each request has the
-/// [`Connection`] as an extension.
+/// [`Connection`] as an extension, and each handler has a scope.
 pub async fn serve<S, B>(
     listener: TcpListener,
     mut make_service: impl FnMut(&Connection) -> S,
@@ -44,12 +43,8 @@ pub async fn serve<S, B>(
                 request.extensions_mut().insert(connection.clone());
                 service.call(request)
             });
-            acceptor.connections.spawn(crate::scope(serve_connection(
-                socket,
-                service,
-                options.clone(),
-                draining,
-            )));
+            let served = serve_connection(socket, service, options.clone(), draining.begun());
+            acceptor.connections.spawn(async { log_end(served.await) });
         }
     };
     tokio::select! {
@@ -60,12 +55,43 @@ pub async fn serve<S, B>(
     acceptor.drain().await;
 }
 
-pub(crate) async fn serve_connection<S, B>(
-    mut socket: TcpStream,
+/// Serves one connection as [`serve`] would, on any [`Transport`]: a Unix socket, say, or a TLS
+/// stream. When `shutdown` completes, the requests in flight finish and the connection closes.
+///
+/// ```
+/// # #[cfg(feature = "hyper012")]
+/// # tokio::runtime::Runtime::new().unwrap().block_on(async {
+/// use futures_migrate_compat::http::{Options, serve_connection};
+/// use futures_migrate_compat::hyper012::into_modern;
+/// use hyper012::{Body, Response, service::service_fn_ok};
+/// use tokio::io::{AsyncReadExt, AsyncWriteExt};
+///
+/// let (mut client, io) = tokio::io::duplex(1024);
+/// let service = into_modern(service_fn_ok(|_request| Response::new(Body::from("unchanged"))));
+/// let options = Options::default().keep_alive(false);
+/// tokio::spawn(serve_connection(io, service, options, std::future::pending()));
+///
+/// client.write_all(b"GET / HTTP/1.1\r\n\r\n").await.unwrap();
+/// let mut response = String::new();
+/// client.read_to_string(&mut response).await.unwrap();
+/// assert!(response.ends_with("unchanged"));
+/// # });
+/// ```
+///
+/// Of the options, those for TCP and `shutdown_timeout` belong to whoever accepts the
+/// connections. So does the [`Connection`] extension, which requests do not get here.
+///
+/// # Errors
+///
+/// hyper's, if the transport, the client's HTTP or, on HTTP/1, the service fails.
+pub async fn serve_connection<I, G, S, B>(
+    io: I,
     service: S,
     options: Options,
-    mut draining: Draining,
-) where
+    shutdown: impl Future<Output = ()>,
+) -> hyper::Result<()>
+where
+    I: Transport<G, Modern: Send + 'static>,
     S: Service<
             Request<Incoming>,
             Response = Response<B>,
@@ -74,39 +100,87 @@ pub(crate) async fn serve_connection<S, B>(
         >,
     B: Body<Data: Send, Error: Into<BoxError>> + Send + 'static,
 {
-    let opening = tokio::select! {
-        biased;
-        opening = within(options.header_read_timeout, read_opening(&mut socket)) => opening,
-        () = draining.begun() => None,
-    };
-    let Some(Ok(opening)) = opening else { return };
-    let is_http2 = opening.starts_with(HTTP2_PREFACE);
-    let (reader, writer) = socket.into_split();
-    let io = TokioIo::new(tokio::io::join(Cursor::new(opening).chain(reader), writer));
-    if is_http2 {
-        let mut builder = http2::Builder::new(TokioExecutor::new());
-        builder
-            .timer(TokioTimer::new())
-            .max_header_list_size(options.max_header_size.try_into().unwrap_or(u32::MAX));
-        // Boxed, so that HTTP/1 connections do not pay for its size.
-        Box::pin(
-            draining
-                .serve(builder.serve_connection(io, service), http2::Connection::graceful_shutdown),
-        )
-        .await;
-    } else {
-        let connection = options.http1().serve_connection(io, service).with_upgrades();
-        draining.serve(connection, http1::UpgradeableConnection::graceful_shutdown).await;
+    crate::scope(async move {
+        let shutdown = pin!(shutdown);
+        let mut shutdown = Signal::new(shutdown);
+        let mut opening = Opening::new(io.into_transport(), options);
+        shutdown.drive(&mut opening, Opening::poll, Opening::shut_down).await;
+        if !opening.is_http2() {
+            let mut connection = opening.into_http1(service).with_upgrades();
+            let poll = |it: &mut _, cx: &mut std::task::Context<'_>| Future::poll(Pin::new(it), cx);
+            return shutdown
+                .drive(&mut connection, poll, |it| Pin::new(it).graceful_shutdown())
+                .await;
+        }
+        let go_away = GoAway::default();
+        let service = ForHttp2(service, go_away.clone());
+        let mut connection = opening.into_http2(service, ScopedTasks);
+        let told = pin!(go_away.0.notified());
+        let mut told = Signal::new(told);
+        shutdown
+            .drive(
+                &mut connection,
+                |it, cx| {
+                    if told.has_just_come(cx) {
+                        it.as_mut().graceful_shutdown();
+                    }
+                    it.as_mut().poll(cx)
+                },
+                |it| it.as_mut().graceful_shutdown(),
+            )
+            .await
+    })
+    .await
+}
+
+/// The request extension by which a service that has closed ends its HTTP/2 connection.
+#[derive(Clone, Default)]
+pub(crate) struct GoAway(Arc<Notify>);
+
+impl GoAway {
+    #[cfg(feature = "hyper012")]
+    pub(crate) fn send(&self) {
+        self.0.notify_one();
     }
 }
 
-/// Reads until the protocol is clear. hyper-util's `auto` does this too, but
-/// has no setting for the size of a request head.
-async fn read_opening(socket: &mut TcpStream) -> io::Result<Vec<u8>> {
-    let mut opening = Vec::with_capacity(1024);
-    while opening.len() < HTTP2_PREFACE.len()
-        && HTTP2_PREFACE.starts_with(&opening)
-        && socket.read_buf(&mut opening).await? > 0
-    {}
-    Ok(opening)
+/// Lets an old service behind a router reach the connection, and reset its stream.
+struct ForHttp2<S>(S, GoAway);
+
+impl<S, B> Service<Request<Incoming>> for ForHttp2<S>
+where
+    S: Service<
+            Request<Incoming>,
+            Response = Response<B>,
+            Future: Send + 'static,
+            Error: Into<BoxError>,
+        >,
+{
+    type Response = Response<B>;
+    type Error = BoxError;
+    type Future = Pin<Box<dyn Future<Output = Result<Response<B>, BoxError>> + Send>>;
+
+    fn call(&self, mut request: Request<Incoming>) -> Self::Future {
+        request.extensions_mut().insert(self.1.clone());
+        let response = self.0.call(request);
+        Box::pin(async {
+            let response = response.await.map_err(Into::into)?;
+            match response.extensions().get() {
+                Some(&Failed(reason)) if response.status() == StatusCode::INTERNAL_SERVER_ERROR => {
+                    Err(h2::Error::from(reason.unwrap_or(h2::Reason::INTERNAL_ERROR)).into())
+                }
+                _ => Ok(response),
+            }
+        })
+    }
+}
+
+/// Runs each HTTP/2 stream as a tokio 1 task with a scope.
+#[derive(Clone, Copy)]
+pub(crate) struct ScopedTasks;
+
+impl<F: Future<Output = ()> + Send + 'static> hyper::rt::Executor<F> for ScopedTasks {
+    fn execute(&self, stream: F) {
+        tokio::spawn(crate::scope(stream));
+    }
 }

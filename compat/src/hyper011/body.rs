@@ -2,7 +2,7 @@
 
 use crate::http::inbound::Inbound;
 use crate::http::outbound::Outbound;
-use crate::http::{BoxError, respond::opaque_debug};
+use crate::http::{BoxError, cause, respond::opaque_debug};
 use crate::io::bytes::share;
 use crate::prelude::{IntoLegacyBytes, IntoModernFuture};
 use bytes::Bytes;
@@ -11,7 +11,6 @@ use futures01::{Async, Sink, Stream, try_ready};
 use http_body::{Body, Frame, SizeHint};
 use hyper011::Chunk;
 use std::any::Any;
-use std::io;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
@@ -81,6 +80,7 @@ where
 }
 
 pub(super) fn legacy_body(mut inbound: Box<Inbound>) -> hyper011::Body {
+    inbound.read_ahead();
     if let Some(whole) = inbound.take_whole() {
         return whole.into_legacy().into();
     }
@@ -90,7 +90,7 @@ pub(super) fn legacy_body(mut inbound: Box<Inbound>) -> hyper011::Body {
             .poll_read(|cx| inbound.poll_data(cx))
             .map_ok(|data| Chunk::from(data.into_legacy()));
         crate::bridge::legacy_poll(poll.map(Option::transpose))
-            .map_err(|error| io::Error::other(error).into())
+            .map_err(|error| cause::into_io(error).into())
     });
     let (pump, body) = Pump::new(chunks);
     crate::blocking::fallback::current_or_fallback().spawn(crate::scope(pump.into_modern()));

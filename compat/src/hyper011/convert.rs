@@ -19,21 +19,41 @@ use tokio_proto::streaming::Message;
 ///
 /// If `http` 1 refuses a name or a value. hyper 0.11 took any.
 pub fn headers_into_modern(old: &Headers) -> Result<HeaderMap, ConvertError> {
-    fill_modern(HeaderMap::new(), old)
+    fill_modern(HeaderMap::new(), old, LineBreaks::AreRefused)
 }
 
-fn fill_modern(mut new: HeaderMap, old: &Headers) -> Result<HeaderMap, ConvertError> {
+/// What becomes of a CR or LF in a header's value.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum LineBreaks {
+    AreRefused,
+    /// As on hyper 0.11's wire.
+    BecomeSpaces,
+}
+
+fn fill_modern(
+    mut new: HeaderMap,
+    old: &Headers,
+    breaks: LineBreaks,
+) -> Result<HeaderMap, ConvertError> {
     new.clear();
     for header in old.iter() {
         let name = HeaderName::from_bytes(header.name().as_bytes())
             .map_err(|_| ConvertError::HeaderName(header.name().into()))?;
         for line in header.raw() {
             let value = HeaderValue::from_bytes(line)
+                .or_else(|refused| match breaks {
+                    LineBreaks::AreRefused => Err(refused),
+                    LineBreaks::BecomeSpaces => HeaderValue::from_bytes(&on_one_line(line)),
+                })
                 .map_err(|_| ConvertError::HeaderValue(header.name().into()))?;
             new.try_append(&name, value).map_err(|_| ConvertError::TooManyHeaders)?;
         }
     }
     Ok(new)
+}
+
+fn on_one_line(value: &[u8]) -> Vec<u8> {
+    value.iter().map(|&byte| if matches!(byte, b'\r' | b'\n') { b' ' } else { byte }).collect()
 }
 
 /// The reverse of [`headers_into_modern`], which cannot fail.
@@ -124,16 +144,17 @@ pub fn response_into_modern<B>(
 where
     B: Stream<Item: AsRef<[u8]>, Error = hyper011::Error>,
 {
-    modern_response(old, HeaderMap::new())
+    modern_response(old, HeaderMap::new(), LineBreaks::AreRefused)
 }
 
 /// Converts into the map `headers`, whose memory is reused.
 pub(super) fn modern_response<B>(
     old: hyper011::Response<B>,
     headers: HeaderMap,
+    breaks: LineBreaks,
 ) -> Result<Response<ModernBody<B>>, ConvertError> {
     let (status, version) = (old.status(), version_into_modern(old.version())?);
-    let mut headers = fill_modern(headers, old.headers())?;
+    let mut headers = fill_modern(headers, old.headers(), breaks)?;
     let body = take_body(old);
     // hyper 0.11 let a length win, where hyper 1 refuses the pair.
     if body.is_none() || headers.contains_key(CONTENT_LENGTH) {

@@ -2,6 +2,7 @@
 //!
 //! | You have | Call | You get |
 //! |---|---|---|
+//! | `hyper::server::Http` | [`Http`], or all of [`server`] | the same 0.1 futures, with hyper 1 on the network |
 //! | a 0.11 `NewService`, `Send` or not | [`serve`] | a hyper 1 server with the old defaults |
 //! | a 0.11 `Service`, `Send` or not | [`into_modern`] | a hyper 1 service; with `tower`, a tower one |
 //! | one that is `!Send` or needs a tokio-core `Handle` | [`on_thread`], then `into_modern` | one that axum takes |
@@ -28,6 +29,8 @@ mod legacy;
 mod modern;
 mod peer;
 mod serve;
+mod served;
+pub mod server;
 mod thread;
 
 pub use body::{ModernBody, body_into_legacy, body_into_modern};
@@ -41,4 +44,5 @@ pub use modern::TowerFuture;
 pub use modern::{ModernResponse, ModernService, into_modern};
 pub use peer::remote_addr;
 pub use serve::{serve, serve_with};
+pub use server::Http;
 pub use thread::{ThreadService, on_thread};

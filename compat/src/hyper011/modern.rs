@@ -1,7 +1,7 @@
 //! A hyper 0.11 service as a hyper 1 service.
 
 use super::ModernBody;
-use super::convert::{legacy_request, modern_response};
+use super::convert::{LineBreaks, legacy_request, modern_response};
 use super::peer::with_peer;
 use crate::bridge::{Half, ToModern};
 use crate::http::inbound::{Inbound, expects_continue};
@@ -35,6 +35,13 @@ pub struct ModernService<S> {
 }
 
 opaque_debug!(ModernService<S>);
+
+impl<S> ModernService<S> {
+    /// The old service, if no clone and no future is left.
+    pub(super) fn into_inner(self) -> Option<S> {
+        Arc::into_inner(self.service).map(Scoped::into_inner)
+    }
+}
 
 impl<S> Clone for ModernService<S> {
     fn clone(&self) -> Self {
@@ -126,7 +133,9 @@ where
             };
             let response =
                 ready!(bridge.poll(cx, || future.poll())).map_err(ServiceError::service)?;
-            let mut response = modern_response(response, std::mem::take(&mut head.headers))?;
+            let headers = std::mem::take(&mut head.headers);
+            let mut response = modern_response(response, headers, LineBreaks::BecomeSpaces)
+                .map_err(ServiceError::unsendable)?;
             // hyper 1 would drop the connection over a tunnel that has a length.
             if head.method == http::Method::CONNECT && response.status().is_success() {
                 response.headers_mut().remove(http::header::CONTENT_LENGTH);

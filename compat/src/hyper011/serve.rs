@@ -1,9 +1,8 @@
-use super::into_modern;
 use super::peer::with_peer;
+use super::served::Served;
+use crate::http::shutdown::{Signal, log_end};
 use crate::http::{Acceptor, Options};
 use futures01::Stream;
-use hyper::server::conn::http1;
-use hyper_util::rt::TokioIo;
 use hyper011::server::NewService;
 use hyper011::{Error, Request, Response};
 use tokio::net::TcpListener;
@@ -39,25 +38,25 @@ pub async fn serve_with<N, B>(
     N: NewService<Request = Request, Response = Response<B>, Error = Error, Instance: 'static>,
     B: Stream<Item: AsRef<[u8]>, Error = Error> + 'static,
 {
-    let builder = options.clone().title_case_headers(true).http1();
     let server = async {
-        let mut acceptor = Acceptor::new(listener, options);
+        let mut acceptor = Acceptor::new(listener, options.clone());
         let accept = async {
             loop {
                 let (socket, connection, draining) = acceptor.accept().await;
                 let peer = Some(connection.remote_addr());
-                let mut service = match with_peer(peer, || factory.new_service()) {
-                    Ok(service) => into_modern(service),
+                let service = match with_peer(peer, || factory.new_service()) {
+                    Ok(service) => service,
                     Err(error) => {
                         log::error!("dropping a connection, because the factory failed: {error}");
                         continue;
                     }
                 };
-                service.peer = peer;
-                let connection = builder.serve_connection(TokioIo::new(socket), service);
-                acceptor
-                    .connections
-                    .spawn_local(draining.serve(connection, http1::Connection::graceful_shutdown));
+                let mut served = Served::new(socket, service, options.clone(), peer);
+                acceptor.connections.spawn_local(async move {
+                    let shutdown = std::pin::pin!(draining.begun());
+                    let (poll, shut_down) = (Served::poll, Served::shut_down);
+                    log_end(Signal::new(shutdown).drive(&mut served, poll, shut_down).await);
+                });
             }
         };
         tokio::select! {

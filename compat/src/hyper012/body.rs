@@ -1,10 +1,11 @@
 //! Bodies, between hyper 0.12's `Payload` and `http_body::Body`.
 
-use super::{donor, headers_into_legacy, headers_into_modern};
-use crate::bridge::{ToLegacy, ToModern, legacy_poll};
+use super::feeder::Feeder;
+use super::{headers_into_legacy, headers_into_modern, reason};
+use crate::bridge::{ToLegacy, legacy_poll, modern_poll};
 use crate::http::inbound::Inbound;
 use crate::http::outbound::Outbound;
-use crate::http::{BoxError, respond::opaque_debug};
+use crate::http::{BoxError, cause, respond::opaque_debug};
 use crate::io::bytes::share;
 use crate::prelude::{IntoLegacyBytes, IntoLegacyStream};
 use crate::scope::Scoped;
@@ -26,20 +27,17 @@ pub fn body_into_modern<B: Payload>(body: B) -> ModernBody<B> {
     ModernBody::from_outbound(Outbound::new(body, length))
 }
 
-/// Most responses are a `Body` in one piece. Taking that out here, in the
-/// handler's scope, saves entering a scope again to poll it and to drop it.
-pub(super) fn take_or_convert<B: Payload>(
-    mut body: B,
-    bridge: &mut ToModern,
-    cx: &Context<'_>,
-) -> ModernBody<B> {
+/// Most responses are a `Body` in one piece. Taking that out here, in the handler's scope and
+/// 0.1 task, saves entering them again to poll it and to drop it.
+#[inline]
+pub(super) fn take_or_convert<B: Payload>(mut body: B, has_trailers: bool) -> ModernBody<B> {
     let length = body.content_length();
     let mut first = None;
     if let Some(plain) = (&mut body as &mut dyn Any).downcast_mut::<hyper012::Body>()
         && length.is_some()
     {
-        if let Poll::Ready(next) = bridge.poll(cx, || plain.poll_data()) {
-            first = next.transpose().map(|data| data.map(share).map_err(BoxError::from));
+        if let Poll::Ready(next) = modern_poll(plain.poll_data()) {
+            first = next.transpose().map(|data| data.map(share).map_err(reason::into_modern));
         }
         if plain.is_end_stream() {
             return ModernBody::from_outbound(first.map_or_else(Outbound::empty, Outbound::only));
@@ -47,18 +45,20 @@ pub(super) fn take_or_convert<B: Payload>(
     }
     let mut outbound = Outbound::new(body, length);
     outbound.first = first.map(|data| data.map(Frame::data));
-    ModernBody::from_outbound(outbound)
+    ModernBody { outbound, data_ended: false, has_trailers }
 }
 
 /// A hyper 0.12 body as a hyper 1 body.
 pub struct ModernBody<B> {
     outbound: Outbound<B>,
     data_ended: bool,
+    /// hyper 0.12 asked for trailers only on HTTP/2, so elsewhere asking may fail or never end.
+    has_trailers: bool,
 }
 
 impl<B> ModernBody<B> {
     pub(super) fn from_outbound(outbound: Outbound<B>) -> Self {
-        Self { outbound, data_ended: false }
+        Self { outbound, data_ended: false, has_trailers: true }
     }
 }
 
@@ -74,13 +74,18 @@ impl<B: Payload> Body for ModernBody<B> {
         self: Pin<&mut Self>,
         cx: &mut Context<'_>,
     ) -> Poll<Option<Result<Frame<Bytes>, BoxError>>> {
-        let Self { outbound, data_ended } = self.get_mut();
+        let Self { outbound, data_ended, has_trailers } = self.get_mut();
         outbound.poll_frame(cx, |body| {
-            if !*data_ended && let Some(data) = try_ready!(body.poll_data().map_err(Into::into)) {
+            if !*data_ended
+                && let Some(data) = try_ready!(body.poll_data().map_err(reason::into_modern))
+            {
                 return Ok(Async::Ready(Some(Frame::data(data_into_modern(data)))));
             }
             *data_ended = true;
-            let trailers = try_ready!(body.poll_trailers().map_err(Into::into));
+            if !*has_trailers {
+                return Ok(Async::Ready(None));
+            }
+            let trailers = try_ready!(body.poll_trailers().map_err(reason::into_modern));
             Ok(Async::Ready(
                 trailers.as_ref().map(headers_into_modern).transpose()?.map(Frame::trailers),
             ))
@@ -128,17 +133,35 @@ pub(super) fn legacy_body(
     body: Option<Box<Inbound>>,
     upgrade: Option<OnUpgrade>,
 ) -> hyper012::Body {
-    match (body, upgrade) {
-        (None, None) => hyper012::Body::empty(),
-        (Some(mut body), _) if body.length.is_none() => {
-            body.take_whole();
-            hyper012::Body::wrap_stream(Chunks(Scoped::new(body)).into_legacy())
-        }
-        (Some(mut body), None) => match body.take_whole() {
-            Some(whole) => whole.into_legacy().into(),
-            None => donor::body(Some(body), None),
-        },
-        (body, upgrade) => donor::body(body, upgrade),
+    legacy_body_without_feeder(body, upgrade.is_some())
+        .unwrap_or_else(|body| Feeder::start_task(body, upgrade))
+}
+
+/// Makes the kinds of `Body` that have a public constructor, and gives `body` back for the others.
+pub(super) fn legacy_body_without_feeder(
+    body: Option<Box<Inbound>>,
+    may_upgrade: bool,
+) -> Result<hyper012::Body, Option<Box<Inbound>>> {
+    let Some(mut body) = body else {
+        return if may_upgrade { Err(None) } else { Ok(hyper012::Body::empty()) };
+    };
+    body.read_ahead();
+    if may_upgrade {
+        Err(Some(body))
+    } else if body.length.is_none() {
+        Ok(hyper012::Body::wrap_stream(Chunks(Scoped::new(body)).into_legacy()))
+    } else {
+        body.take_whole().map(|whole| whole.into_legacy().into()).ok_or(Some(body))
+    }
+}
+
+/// Where the network failed, the cause that hyper 0.12 gave: an `io::Error`, or h2's error.
+fn legacy_cause(error: BoxError) -> BoxError {
+    let error = reason::into_legacy(error);
+    if cause::find::<hyper::Error>(&*error).is_some() {
+        cause::into_io(error).into()
+    } else {
+        error
     }
 }
 
@@ -148,7 +171,7 @@ impl Stream for Chunks {
     type Item = Result<bytes04::Bytes, BoxError>;
 
     fn poll_next(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
-        self.0.with(|body| body.poll_data(cx)).map_ok(Bytes::into_legacy)
+        self.0.with(|body| body.poll_data(cx)).map_ok(Bytes::into_legacy).map_err(legacy_cause)
     }
 }
 
@@ -183,7 +206,7 @@ impl<B: Body<Error: Into<BoxError>>> futures01::Stream for LegacyBody<B> {
         while !self.data_ended {
             let poll =
                 self.body.with(|body| self.bridge.poll_read(|cx| body.as_mut().poll_frame(cx)));
-            match try_ready!(legacy_poll(poll.map(Option::transpose).map_err(Into::into)))
+            match try_ready!(legacy_poll(poll.map(Option::transpose).map_err(reason::into_legacy)))
                 .map(Frame::into_data)
             {
                 Some(Ok(mut data)) => {

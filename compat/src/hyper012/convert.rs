@@ -1,11 +1,12 @@
 //! Heads, between `http` 0.1 and `http` 1.
 
 use super::body::{LegacyBody, ModernBody, body_into_modern, legacy_body};
+use super::names;
 use crate::http::inbound::Inbound;
 use crate::http::outbound::keep_reason;
 use crate::http::{BoxError, ConvertError, Trailers};
 use bytes::Bytes;
-use http::{HeaderMap, HeaderName, HeaderValue, Request, Response, StatusCode, Version};
+use http::{HeaderMap, HeaderValue, Request, Response, StatusCode, Version};
 use http_body::Body;
 use hyper012::body::Payload;
 use std::sync::Arc;
@@ -31,15 +32,17 @@ pub fn headers_into_modern(old: &http01::HeaderMap) -> Result<HeaderMap, Convert
 }
 
 fn fill_modern(new: &mut HeaderMap, old: &http01::HeaderMap) -> Result<(), ConvertError> {
-    for (old_name, old_value) in old {
-        let name = HeaderName::from_bytes(old_name.as_ref())
-            .map_err(|_| ConvertError::HeaderName(old_name.to_string()))?;
-        let mut value = HeaderValue::from_bytes(old_value.as_bytes())
-            .map_err(|_| ConvertError::HeaderValue(old_name.to_string()))?;
-        value.set_sensitive(old_value.is_sensitive());
-        new.try_append(name, value).map_err(|_| ConvertError::TooManyHeaders)?;
-    }
-    Ok(())
+    names::with_old_names(|names| {
+        for (old_name, old_value) in old {
+            let name = names.modern(old_name);
+            let name = name.ok_or_else(|| ConvertError::HeaderName(old_name.to_string()))?;
+            let mut value = HeaderValue::from_bytes(old_value.as_bytes())
+                .map_err(|_| ConvertError::HeaderValue(old_name.to_string()))?;
+            value.set_sensitive(old_value.is_sensitive());
+            new.try_append(name, value).map_err(|_| ConvertError::TooManyHeaders)?;
+        }
+        Ok(())
+    })
 }
 
 /// The reverse of [`headers_into_modern`].
@@ -52,14 +55,17 @@ pub fn headers_into_legacy(new: &HeaderMap) -> Result<http01::HeaderMap, Convert
         return Err(ConvertError::TooManyHeaders);
     }
     let mut old = http01::HeaderMap::with_capacity(new.keys_len());
-    for (new_name, new_value) in new {
-        let name = http01::header::HeaderName::from_bytes(new_name.as_ref())
-            .map_err(|_| ConvertError::HeaderName(new_name.to_string()))?;
-        let mut value = http01::HeaderValue::from_bytes(new_value.as_bytes())
-            .map_err(|_| ConvertError::HeaderValue(new_name.to_string()))?;
-        value.set_sensitive(new_value.is_sensitive());
-        old.append(name, value);
-    }
+    names::with_new_names(|names| {
+        for (new_name, new_value) in new {
+            let name = names.legacy(new_name);
+            let name = name.ok_or_else(|| ConvertError::HeaderName(new_name.to_string()))?;
+            let mut value = http01::HeaderValue::from_bytes(new_value.as_bytes())
+                .map_err(|_| ConvertError::HeaderValue(new_name.to_string()))?;
+            value.set_sensitive(new_value.is_sensitive());
+            old.append(name, value);
+        }
+        Ok(())
+    })?;
     Ok(old)
 }
 
@@ -76,8 +82,8 @@ pub fn request_into_modern<B: Payload>(
     let mut new = Request::new(body_into_modern(body));
     *new.method_mut() =
         head.method.as_str().parse().map_err(|_| ConvertError::Method(head.method.to_string()))?;
-    let target = head.uri.to_string();
-    *new.uri_mut() = target.parse().map_err(|_| ConvertError::Target(target))?;
+    *new.uri_mut() =
+        target_into_modern(&head.uri).ok_or_else(|| ConvertError::Target(head.uri.to_string()))?;
     *new.version_mut() = version_into_modern(head.version)?;
     *new.headers_mut() = headers_into_modern(&head.headers)?;
     *new.extensions_mut() = extensions_into_modern(head.extensions);
@@ -98,33 +104,61 @@ where
     B: Body<Data = Bytes, Error: Into<BoxError>> + Send + 'static,
 {
     let (mut head, body) = new.into_parts();
-    legacy_request(&mut head, Inbound::new(body))
+    let (mut body, upgrade) = (Inbound::new(body), head.extensions.remove());
+    let mut old = legacy_head(&mut head, body.as_deref_mut())?;
+    *old.body_mut() = legacy_body(body, upgrade);
+    Ok(old)
 }
 
-/// Leaves the headers in `head`, so that the response can reuse their map.
-pub(super) fn legacy_request(
+/// A request with no body yet. The headers stay in `head`, so that the response can reuse their map.
+#[inline]
+pub(super) fn legacy_head(
     head: &mut http::request::Parts,
-    mut body: Option<Box<Inbound>>,
+    body: Option<&mut Inbound>,
 ) -> Result<http01::Request<hyper012::Body>, ConvertError> {
     let mut old = http01::Request::new(hyper012::Body::empty());
-    *old.method_mut() =
-        head.method.as_str().parse().map_err(|_| ConvertError::Method(head.method.to_string()))?;
-    let target = match (head.uri.authority(), head.uri.path_and_query()) {
-        (None, Some(origin_form)) => origin_form.as_str().parse(),
-        _ => head.uri.to_string().parse(),
-    };
-    *old.uri_mut() = target.map_err(|_| ConvertError::Target(head.uri.to_string()))?;
+    if head.method != http::Method::GET {
+        let method = head.method.as_str().parse();
+        *old.method_mut() = method.map_err(|_| ConvertError::Method(head.method.to_string()))?;
+    }
+    *old.uri_mut() =
+        target_into_legacy(&head.uri).ok_or_else(|| ConvertError::Target(head.uri.to_string()))?;
     *old.version_mut() = version_into_legacy(head.version)?;
     *old.headers_mut() = headers_into_legacy(&head.headers)?;
-    let upgrade = head.extensions.remove();
-    *old.extensions_mut() = extensions_into_legacy(std::mem::take(&mut head.extensions));
+    if !head.extensions.is_empty() {
+        *old.extensions_mut() = extensions_into_legacy(std::mem::take(&mut head.extensions));
+    }
     if let Some(body) =
-        body.as_mut().filter(|body| body.length.is_none() || head.version != Version::HTTP_11)
+        body.filter(|body| body.length.is_none() || head.version != Version::HTTP_11)
     {
         old.extensions_mut().insert::<Trailers>(body.trailers.insert(Trailers::default()).clone());
     }
-    *old.body_mut() = legacy_body(body, upgrade);
     Ok(old)
+}
+
+/// `OPTIONS *` on HTTP/2 has a scheme and a host too, and no text that parses back.
+#[inline]
+fn target_into_legacy(new: &http::Uri) -> Option<http01::Uri> {
+    match (new.scheme_str(), new.authority(), new.path_and_query()) {
+        (_, None, Some(origin_form)) => origin_form.as_str().parse().ok(),
+        (Some(scheme), Some(host), Some(path)) if path == "*" => {
+            let mut old = http01::Uri::builder();
+            old.scheme(scheme).authority(host.as_str()).path_and_query("*").build().ok()
+        }
+        _ => new.to_string().parse().ok(),
+    }
+}
+
+fn target_into_modern(old: &http01::Uri) -> Option<http::Uri> {
+    match (old.scheme_str(), old.authority_part(), old.path_and_query()) {
+        (Some(scheme), Some(host), Some(path)) if path == "*" => http::Uri::builder()
+            .scheme(scheme)
+            .authority(host.as_str())
+            .path_and_query("*")
+            .build()
+            .ok(),
+        _ => old.to_string().parse().ok(),
+    }
 }
 
 /// Converts a response, with its extensions as in [`request_into_modern`].

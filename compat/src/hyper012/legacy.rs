@@ -1,6 +1,6 @@
 //! A hyper 1 service as a hyper 0.12 service.
 
-use super::{LegacyBody, ModernBody, request_into_modern, response_into_legacy};
+use super::{LegacyBody, ModernBody, reason, request_into_modern, response_into_legacy};
 use crate::http::respond::opaque_debug;
 use crate::http::{BoxError, ConvertError, ServiceError};
 use crate::prelude::IntoLegacyFuture;
@@ -75,9 +75,10 @@ where
 
     fn poll(&mut self) -> futures01::Poll<Self::Item, ServiceError> {
         let response = match &mut self.0 {
-            Ok(future) => {
-                try_ready!(future.poll().map_err(ServiceError::service)).map(Either::Left)
-            }
+            Ok(future) => try_ready!(
+                future.poll().map_err(reason::into_legacy).map_err(ServiceError::Service)
+            )
+            .map(Either::Left),
             Err(why) => crate::http::outbound::bad_request(Either::Right(Empty::new()), why),
         };
         Ok(Async::Ready(response_into_legacy(response)?))

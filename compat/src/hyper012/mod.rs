@@ -2,6 +2,7 @@
 //!
 //! | You have | Call | You get |
 //! |---|---|---|
+//! | `hyper::Server` or `Http` | [`Server`] or [`Http`], or all of [`server`] | the same 0.1 futures, with hyper 1 on the network |
 //! | a 0.12 `MakeService` or `NewService` | [`serve`] | a hyper 1 server with the old defaults |
 //! | a 0.12 `Service` | [`into_modern`] | a hyper 1 service; with `tower`, an axum fallback |
 //! | a hyper 1 or tower service | [`into_legacy`] | a 0.12 `Service` |
@@ -22,10 +23,20 @@
 
 mod body;
 mod convert;
-mod donor;
+mod errors;
+mod exchange;
+mod feeder;
+mod in_order;
 mod legacy;
 mod modern;
+mod names;
+mod reason;
 mod serve;
+mod served;
+pub mod server;
+mod tunnel;
+mod waiters;
+mod wire;
 
 pub use body::{LegacyBody, ModernBody, body_into_legacy, body_into_modern};
 pub use convert::{
@@ -37,3 +48,5 @@ pub use legacy::{LegacyResponse, LegacyService, into_legacy};
 pub use modern::TowerFuture;
 pub use modern::{ModernResponse, ModernService, into_modern};
 pub use serve::{serve, serve_with};
+pub use server::Server;
+pub use server::conn::Http;

@@ -1,23 +1,25 @@
 //! A hyper 0.12 service as a hyper 1 service.
 
-use super::body::{ModernBody, take_or_convert};
-use super::convert::{legacy_request, modern_response};
-use crate::bridge::{Half, ToModern};
-use crate::http::inbound::{Inbound, expects_continue};
-use crate::http::outbound::{Outbound, bad_request};
+use super::body::ModernBody;
+use super::exchange::{Arrived, Exchange, OldRequest, refusal};
+use super::reason;
+use super::waiters::Waiters;
+use crate::bridge::{Half, ToModern, modern_poll};
+use crate::http::inbound::expects_continue;
+#[cfg(feature = "tower")]
+use crate::http::outbound::Outbound;
 use crate::http::respond::opaque_debug;
-use crate::http::{BoxError, ServiceError};
+use crate::http::serve::GoAway;
+use crate::http::{BoxError, ConvertError, ServiceError};
 use crate::scope::Scoped;
 use crate::support::lock;
 use bytes::Bytes;
-use futures01::Future as _;
-use http::header::CONTENT_LENGTH;
-use http::{Method, Request, Response, StatusCode};
+use http::{Request, Response, Version};
 use http_body::Body;
 use hyper012::service::Service as OldService;
 use std::pin::Pin;
-use std::sync::{Arc, Mutex};
-use std::task::{Context, Poll, Wake, Waker, ready};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::task::{Context, Poll, Waker};
 
 /// Turns a hyper 0.12 service into a hyper 1 service, and with the `tower`
 /// feature a tower one. It has its own scope.
@@ -25,16 +27,10 @@ use std::task::{Context, Poll, Wake, Waker, ready};
 /// A request that `http` 0.1 cannot hold gets 400, as it did. Extensions of the
 /// old response, which no client ever saw, are not passed on.
 ///
-/// Clones share the one service, and take turns in its `poll_ready` and `call`.
-/// For one service a connection, convert one for each, or use [`serve`](super::serve).
+/// **Clones share the one service**, and take turns in its `poll_ready` and `call`. The old
+/// server made one for each connection, and so do [`serve`](super::serve) and `http::with_fallback`.
 pub fn into_modern<S: OldService<ReqBody = hyper012::Body>>(service: S) -> ModernService<S> {
-    let waiters = Arc::new(Waiters::default());
-    let gate = Gate {
-        service: Scoped::new(service),
-        bridge: ToModern::default(),
-        wake_all: Arc::clone(&waiters).into(),
-        waiters,
-    };
+    let gate = Gate { service: Scoped::new(service), waiting: None, failure: Failure::GoesToHyper };
     ModernService { gate: Arc::new(Mutex::new(gate)) }
 }
 
@@ -51,6 +47,27 @@ impl<S> Clone for ModernService<S> {
     }
 }
 
+/// Where a service's error goes. hyper 1 does not give one back, so a connection of ours keeps it.
+pub(super) enum Failure {
+    GoesToHyper,
+    NoneYet,
+    OfReadiness,
+    OfHandler(BoxError),
+}
+
+impl<S> ModernService<S> {
+    /// Keeps the next failure for the caller, and returns the one that was kept.
+    pub(super) fn take_failure(&self) -> Failure {
+        std::mem::replace(&mut lock(&self.gate).failure, Failure::NoneYet)
+    }
+
+    /// The old service, if no clone and no future is left.
+    pub(super) fn into_inner(self) -> Option<S> {
+        let gate = Arc::into_inner(self.gate)?.into_inner().unwrap_or_else(PoisonError::into_inner);
+        Some(gate.service.into_inner())
+    }
+}
+
 impl<S, B> hyper::service::Service<Request<B>> for ModernService<S>
 where
     S: OldService<ReqBody = hyper012::Body>,
@@ -61,14 +78,17 @@ where
     type Future = ModernResponse<S>;
 
     fn call(&self, request: Request<B>) -> ModernResponse<S> {
-        let (head, body) = request.into_parts();
-        let call = Call {
-            gate: Arc::clone(&self.gate),
-            head,
-            body: Inbound::new(body),
-            stage: Stage::Arrived,
-        };
-        ModernResponse { call: Scoped::new(call), bridge: ToModern::default() }
+        let is_http2 = request.version() == Version::HTTP_2;
+        let call =
+            Call { stage: Stage::Arrived(Arrived::new(request)), gate: Arc::clone(&self.gate) };
+        let mut response = ModernResponse { call: Scoped::new(call), bridge: ToModern::default() };
+        // The streams' tasks start in any order. On HTTP/1 the first poll is better, because
+        // hyper has by then read a body that came with the head.
+        if is_http2 {
+            let (ModernResponse { call, bridge }, waker) = (&mut response, Waker::noop());
+            call.with(|call| bridge.enter(Half::Reading, waker, || call.advance_to_handler(waker)));
+        }
+        response
     }
 }
 
@@ -77,41 +97,33 @@ crate::http::respond::impl_tower_service!(impl<S> where S: OldService<ReqBody = 
 
 struct Gate<S> {
     service: Scoped<S>,
-    bridge: ToModern,
-    waiters: Arc<Waiters>,
-    wake_all: Waker,
+    /// Present while requests wait for the service, which remembers only one task.
+    waiting: Option<Box<(Arc<Waiters>, ToModern)>>,
+    failure: Failure,
 }
 
 impl<S: OldService> Gate<S> {
-    /// An old service remembers one task, and here several requests may wait for it.
-    fn poll_ready(&mut self, cx: &Context<'_>) -> Poll<Result<(), S::Error>> {
-        let wake_all = Context::from_waker(&self.wake_all);
-        let mut poll =
-            || self.service.with(|service| self.bridge.poll(&wake_all, || service.poll_ready()));
-        if let Poll::Ready(result) = poll() {
-            return Poll::Ready(result);
+    /// Call it in a 0.1 task.
+    #[inline]
+    fn poll_ready(&mut self, waker: &Waker) -> Poll<Result<(), S::Error>> {
+        let Self { service, waiting, .. } = self;
+        if waiting.is_none()
+            && let ready @ Poll::Ready(_) = modern_poll(service.with(S::poll_ready))
+        {
+            return ready;
         }
-        self.waiters.add(cx.waker());
+        let (waiters, bridge) = &mut **waiting.get_or_insert_default();
+        let wake_all = Waker::from(Arc::clone(waiters));
+        let mut poll = || {
+            service.with(|service| {
+                bridge.poll(&Context::from_waker(&wake_all), || service.poll_ready())
+            })
+        };
+        if let ready @ Poll::Ready(_) = poll() {
+            return ready;
+        }
+        waiters.add(waker);
         poll()
-    }
-}
-
-#[derive(Default)]
-struct Waiters(Mutex<Vec<Waker>>);
-
-impl Waiters {
-    fn add(&self, waker: &Waker) {
-        let mut waiters = lock(&self.0);
-        if !waiters.iter().any(|known| known.will_wake(waker)) {
-            waiters.push(waker.clone());
-        }
-    }
-}
-
-impl Wake for Waiters {
-    fn wake(self: Arc<Self>) {
-        let waiters = std::mem::take(&mut *lock(&self.0));
-        waiters.into_iter().for_each(Waker::wake);
     }
 }
 
@@ -129,70 +141,104 @@ impl<S: OldService> Unpin for ModernResponse<S> {}
 struct Call<S: OldService> {
     stage: Stage<S::Future>,
     gate: Arc<Mutex<Gate<S>>>,
-    head: http::request::Parts,
-    body: Option<Box<Inbound>>,
 }
 
-#[expect(clippy::large_enum_variant, reason = "a box would cost every request an allocation")]
 enum Stage<F> {
-    Arrived,
-    Converted(Option<http01::Request<hyper012::Body>>),
-    Called(F),
+    Arrived(Arrived),
+    /// For the service to be ready, or for hyper to send `100 Continue`.
+    Waiting(Box<(OldRequest, Exchange, Option<GoAway>)>),
+    Called(F, Exchange),
+    Unconvertible(ConvertError),
+    Failed(BoxError),
+    Done,
+}
+
+impl<S: OldService<ReqBody = hyper012::Body>> Call<S> {
+    /// Goes as far towards the old `call` as it can now. Call it in a 0.1 task.
+    #[inline]
+    fn advance_to_handler(&mut self, waker: &Waker) {
+        let (must_yield, request, mut exchange, go_away);
+        if let Stage::Arrived(arrived) = &mut self.stage {
+            let head = &mut arrived.head;
+            let is_http2 = head.version == Version::HTTP_2;
+            go_away = if is_http2 { head.extensions.remove::<GoAway>() } else { None };
+            must_yield = !is_http2 && expects_continue(&head.headers, arrived.body.as_deref());
+            (request, exchange) = match arrived.convert(waker) {
+                Ok(converted) => converted,
+                Err(why) => return self.stage = Stage::Unconvertible(why),
+            };
+        } else if let Stage::Waiting(_) = self.stage
+            && let Stage::Waiting(waiting) = std::mem::replace(&mut self.stage, Stage::Done)
+        {
+            (must_yield, (request, exchange, go_away)) = (false, *waiting);
+        } else {
+            return;
+        }
+        let mut gate = lock(&self.gate);
+        let ready = if must_yield {
+            waker.wake_by_ref();
+            Poll::Pending
+        } else {
+            gate.poll_ready(waker)
+        };
+        self.stage = match ready {
+            Poll::Ready(Ok(())) => {
+                Stage::Called(gate.service.with(|it| it.call(request)), exchange)
+            }
+            Poll::Ready(Err(error)) => {
+                if let Failure::NoneYet = gate.failure {
+                    gate.failure = Failure::OfReadiness;
+                }
+                Stage::Failed(match go_away {
+                    Some(go_away) => {
+                        go_away.send();
+                        reason::with_code(error.into(), h2::Reason::REFUSED_STREAM)
+                    }
+                    None => reason::into_modern(error),
+                })
+            }
+            Poll::Pending => {
+                exchange.pause();
+                Stage::Waiting(Box::new((request, exchange, go_away)))
+            }
+        };
+    }
+
+    /// Call it in a 0.1 task that wakes `waker`.
+    #[inline]
+    fn poll(&mut self, waker: &Waker) -> Poll<<ModernResponse<S> as Future>::Output> {
+        self.advance_to_handler(waker);
+        match &mut self.stage {
+            Stage::Called(handler, exchange) => {
+                exchange.poll(handler, waker).map_err(|error| self.keep_or_pass_on(error))
+            }
+            Stage::Arrived(_) | Stage::Waiting(_) => Poll::Pending,
+            Stage::Unconvertible(why) => Poll::Ready(Ok(refusal(why))),
+            stage => match std::mem::replace(stage, Stage::Done) {
+                Stage::Failed(error) => Poll::Ready(Err(ServiceError::Service(error))),
+                _ => panic!("polled after a panic"),
+            },
+        }
+    }
+
+    fn keep_or_pass_on(&self, error: ServiceError) -> ServiceError {
+        let ServiceError::Service(error) = error else { return error };
+        match &mut lock(&self.gate).failure {
+            kept @ Failure::NoneYet => {
+                let text = error.to_string();
+                *kept = Failure::OfHandler(error);
+                ServiceError::service(text)
+            }
+            _ => ServiceError::Service(reason::into_modern(error)),
+        }
+    }
 }
 
 impl<S: OldService<ReqBody = hyper012::Body>> Future for ModernResponse<S> {
     type Output = Result<Response<ModernBody<S::ResBody>>, ServiceError>;
 
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
-        let Self { call, bridge } = self.get_mut();
-        call.poll(|Call { stage, gate, head, body }| {
-            loop {
-                match stage {
-                    Stage::Arrived => {
-                        let must_yield = expects_continue(&head.headers, body.as_deref());
-                        match legacy_request(head, body.take()) {
-                            Ok(request) => *stage = Stage::Converted(Some(request)),
-                            Err(why) => {
-                                return Poll::Ready(Ok(bad_request(
-                                    ModernBody::from_outbound(Outbound::empty()),
-                                    &why,
-                                )));
-                            }
-                        }
-                        if must_yield {
-                            cx.waker().wake_by_ref();
-                            return Poll::Pending;
-                        }
-                    }
-                    Stage::Converted(request) => {
-                        let mut gate = lock(gate);
-                        ready!(gate.poll_ready(cx)).map_err(ServiceError::service)?;
-                        let request = request.take().expect("polled after a panic");
-                        *stage = Stage::Called(gate.service.with(|service| {
-                            bridge.enter(Half::Reading, cx.waker(), || service.call(request))
-                        }));
-                    }
-                    Stage::Called(future) => {
-                        let response = ready!(bridge.poll(cx, || future.poll()))
-                            .map_err(ServiceError::service)?;
-                        let mut response = modern_response(
-                            response.map(|body| take_or_convert(body, bridge, cx)),
-                            std::mem::take(&mut head.headers),
-                        )?;
-                        if head.method == Method::HEAD {
-                            state_empty_length(&mut response);
-                        }
-                        return Poll::Ready(Ok(response));
-                    }
-                }
-            }
-        })
-    }
-}
-
-/// hyper 0.12 gave an empty answer to HEAD a length of 0, and hyper 1 gives it none.
-fn state_empty_length(response: &mut Response<impl Body>) {
-    if response.body().is_end_stream() && response.status() != StatusCode::NOT_MODIFIED {
-        response.headers_mut().entry(CONTENT_LENGTH).or_insert(0.into());
+        let (Self { call, bridge }, waker) = (self.get_mut(), cx.waker());
+        call.poll(|call| bridge.enter(Half::Reading, waker, || call.poll(waker)))
     }
 }

@@ -1,5 +1,6 @@
-use super::into_modern;
-use crate::http::serve::serve_connection;
+use super::served::Served;
+use crate::http::serve::ScopedTasks;
+use crate::http::shutdown::{Signal, log_end};
 use crate::http::{Acceptor, BoxError, Connection, Options, ServiceError};
 use crate::prelude::IntoModernFuture;
 use hyper012::Body;
@@ -65,7 +66,10 @@ where
             acceptor.connections.spawn(crate::scope(async move {
                 match service.into_modern().await {
                     Ok(service) => {
-                        serve_connection(socket, into_modern(service), options, draining).await
+                        let mut served = Served::new(socket, service, options, ScopedTasks);
+                        let shutdown = std::pin::pin!(draining.begun());
+                        let (poll, shut_down) = (Served::poll_with_upgrades, Served::shut_down);
+                        log_end(Signal::new(shutdown).drive(&mut served, poll, shut_down).await);
                     }
                     Err(error) => log::debug!("dropping a connection: {error}"),
                 }

@@ -22,6 +22,10 @@ impl<T> Scoped<T> {
         self.value.as_ref().expect("present until the drop")
     }
 
+    pub(crate) fn into_inner(mut self) -> T {
+        self.value.take().expect("present until the drop")
+    }
+
     #[inline]
     pub(crate) fn with<R>(&mut self, f: impl FnOnce(&mut T) -> R) -> R {
         self.with_slot(|slot| f(slot.as_mut().expect("present until the drop")))

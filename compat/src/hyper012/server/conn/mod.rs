@@ -1,0 +1,28 @@
+//! Drop-ins for hyper 0.12's `server::conn`, for code with an accept loop of its own.
+//!
+//! ```
+//! use futures_migrate_compat::hyper012::Http; // was hyper012::server::conn::Http
+//! use futures01::{Future, Stream};
+//! use hyper012::{Body, Response, service::service_fn_ok};
+//!
+//! let listener = tokio01::net::TcpListener::bind(&([127, 0, 0, 1], 0).into())?;
+//! let mut http = Http::new();
+//! http.keep_alive(false);
+//! let accept = listener.incoming().map_err(drop).for_each(move |socket| {
+//!     let service = service_fn_ok(|_request| Response::new(Body::from("unchanged")));
+//!     tokio01::spawn(http.serve_connection(socket, service).map_err(|e| eprintln!("{e}")))
+//! });
+//! # let accept = accept.select(Ok(())).then(|_| Ok(()));
+//! futures_migrate_compat::run(accept);
+//! # Ok::<(), std::io::Error>(())
+//! ```
+
+mod connection;
+mod http;
+mod serve;
+
+pub use connection::{Connection, Parts, UpgradeableConnection};
+pub use http::Http;
+#[doc(no_inline)]
+pub use hyper012::server::conn::{AddrIncoming, AddrStream};
+pub use serve::{Connecting, Serve};
