@@ -34,11 +34,17 @@ struct Load {
     body: &'static str,
 }
 
-const LOADS: [Load; 3] = [
+const LOADS: [Load; 4] = [
     Load {
         name: "GET",
         method: "GET",
         headers: "Accept-Language: en-GB,en;q=0.5\r\nCookie: session=7f3a9c\r\nCache-Control: no-cache",
+        body: "",
+    },
+    Load {
+        name: "GET, names never repeat",
+        method: "GET",
+        headers: "Accept-Language: en-GB,en;q=0.5\r\nCookie: session=7f3a9c\r\nX-Once-####: no-cache",
         body: "",
     },
     Load {
@@ -58,6 +64,7 @@ const LOADS: [Load; 3] = [
 /// No two requests have the same target or id, so that remembering them gains nothing.
 fn head(load: &Load, number: u32) -> String {
     let Load { method, headers, .. } = load;
+    let headers = headers.replace("####", &format!("{number:04}"));
     let id = u64::from(number).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     format!(
         "{method} /items/{number:04} HTTP/1.1\r\n{HEADERS}X-Request-Id: {id:016x}\r\n{headers}\r\n\r\n"

@@ -21,6 +21,12 @@ pub trait Transport<Generation>: Sized + Sealed<Generation> {
     #[doc(hidden)]
     fn into_transport(self) -> Self::Modern;
 
+    /// The same for a connection that is itself a 0.1 future.
+    #[doc(hidden)]
+    fn into_transport_of_old_task(self) -> Self::Modern {
+        self.into_transport()
+    }
+
     #[doc(hidden)]
     fn from_transport(modern: Self::Modern) -> Self;
 }
@@ -42,6 +48,10 @@ impl<T: tokio_io::AsyncRead + tokio_io::AsyncWrite> Transport<OldIo> for T {
 
     fn into_transport(self) -> ModernIo<T> {
         self.into_modern_io()
+    }
+
+    fn into_transport_of_old_task(self) -> ModernIo<T> {
+        self.into_modern_io().using_callers_task()
     }
 
     fn from_transport(modern: ModernIo<T>) -> T {

@@ -1,12 +1,12 @@
 //! Heads, between `http` 0.1 and `http` 1.
 
 use super::body::{LegacyBody, ModernBody, body_into_modern, legacy_body};
-use super::names;
+use super::remembered;
 use crate::http::inbound::Inbound;
 use crate::http::outbound::keep_reason;
 use crate::http::{BoxError, ConvertError, Trailers};
 use bytes::Bytes;
-use http::{HeaderMap, HeaderValue, Request, Response, StatusCode, Version};
+use http::{HeaderMap, HeaderName, HeaderValue, Request, Response, StatusCode, Version};
 use http_body::Body;
 use hyper012::body::Payload;
 use std::sync::Arc;
@@ -32,17 +32,23 @@ pub fn headers_into_modern(old: &http01::HeaderMap) -> Result<HeaderMap, Convert
 }
 
 fn fill_modern(new: &mut HeaderMap, old: &http01::HeaderMap) -> Result<(), ConvertError> {
-    names::with_old_names(|names| {
-        for (old_name, old_value) in old {
-            let name = names.modern(old_name);
-            let name = name.ok_or_else(|| ConvertError::HeaderName(old_name.to_string()))?;
-            let mut value = HeaderValue::from_bytes(old_value.as_bytes())
-                .map_err(|_| ConvertError::HeaderValue(old_name.to_string()))?;
-            value.set_sensitive(old_value.is_sensitive());
-            new.try_append(name, value).map_err(|_| ConvertError::TooManyHeaders)?;
-        }
-        Ok(())
-    })
+    for (old_name, old_value) in old {
+        let (name, value) = remembered::header_into_modern(old_name, old_value)?;
+        new.try_append(name, value).map_err(|_| ConvertError::TooManyHeaders)?;
+    }
+    Ok(())
+}
+
+pub(super) fn header_into_modern(
+    old_name: &http01::header::HeaderName,
+    old_value: &http01::HeaderValue,
+) -> Result<(HeaderName, HeaderValue), ConvertError> {
+    let name = HeaderName::from_bytes(old_name.as_ref())
+        .map_err(|_| ConvertError::HeaderName(old_name.to_string()))?;
+    let mut value = HeaderValue::from_bytes(old_value.as_bytes())
+        .map_err(|_| ConvertError::HeaderValue(old_name.to_string()))?;
+    value.set_sensitive(old_value.is_sensitive());
+    Ok((name, value))
 }
 
 /// The reverse of [`headers_into_modern`].
@@ -55,17 +61,22 @@ pub fn headers_into_legacy(new: &HeaderMap) -> Result<http01::HeaderMap, Convert
         return Err(ConvertError::TooManyHeaders);
     }
     let mut old = http01::HeaderMap::with_capacity(new.keys_len());
-    names::with_new_names(|names| {
-        for (new_name, new_value) in new {
-            let name = names.legacy(new_name);
-            let name = name.ok_or_else(|| ConvertError::HeaderName(new_name.to_string()))?;
-            let mut value = http01::HeaderValue::from_bytes(new_value.as_bytes())
-                .map_err(|_| ConvertError::HeaderValue(new_name.to_string()))?;
-            value.set_sensitive(new_value.is_sensitive());
-            old.append(name, value);
-        }
-        Ok(())
-    })?;
+    for (new_name, new_value) in new {
+        let name = http01::header::HeaderName::from_bytes(new_name.as_ref())
+            .map_err(|_| ConvertError::HeaderName(new_name.to_string()))?;
+        old.append(name, value_into_legacy(new_name, new_value)?);
+    }
+    Ok(old)
+}
+
+#[inline]
+pub(super) fn value_into_legacy(
+    name: &HeaderName,
+    new: &HeaderValue,
+) -> Result<http01::HeaderValue, ConvertError> {
+    let mut old = http01::HeaderValue::from_bytes(new.as_bytes())
+        .map_err(|_| ConvertError::HeaderValue(name.to_string()))?;
+    old.set_sensitive(new.is_sensitive());
     Ok(old)
 }
 
@@ -124,7 +135,7 @@ pub(super) fn legacy_head(
     *old.uri_mut() =
         target_into_legacy(&head.uri).ok_or_else(|| ConvertError::Target(head.uri.to_string()))?;
     *old.version_mut() = version_into_legacy(head.version)?;
-    *old.headers_mut() = headers_into_legacy(&head.headers)?;
+    *old.headers_mut() = remembered::request_headers(&head.headers)?;
     if !head.extensions.is_empty() {
         *old.extensions_mut() = extensions_into_legacy(std::mem::take(&mut head.extensions));
     }

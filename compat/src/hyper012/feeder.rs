@@ -11,8 +11,9 @@
 //!    fails is passed to the body. So it completes only when the body is whole, has been given an
 //!    error, or has been dropped by its reader.
 //! 2. What it reads comes from `Inbound`, which ends only when it is whole, and does not panic.
-//! 3. A connection with a body is dropped only after it has completed. A [`Feeder`] that is
-//!    dropped earlier moves it to a task, and from a cancelled task to a thread.
+//! 3. A connection with a body is dropped only after it has completed, or has read the last byte
+//!    of a sized one. It reads only when the body has room, and passes on at once what it reads.
+//!    A [`Feeder`] that is dropped earlier moves it to a task, and from a cancelled task to a thread.
 
 use super::tunnel::Tunnel;
 use super::wire::{Feed, Verdict, Wire};
@@ -51,10 +52,9 @@ struct Work {
     /// `None` only while it is replaced.
     connection: Option<Either<Connection<Wire, KeepBody>, Upgrading>>,
     feed: Option<Box<Feed>>,
-    has_body: bool,
     /// The upgrade of the real connection, until it is known whether the old one follows it.
     upgrade: Option<OnUpgrade>,
-    /// False until the response is known, so that `on_upgrade` does not complete before it.
+    /// False while the owner polls, so that `on_upgrade` does not complete before the response.
     may_switch: bool,
 }
 
@@ -65,16 +65,12 @@ impl Feeder {
         upgrade: Option<OnUpgrade>,
         waker: &Waker,
     ) -> (Body, Self) {
-        let (has_body, length) = (body.is_some(), body.as_ref().and_then(|body| body.length));
-        let mut feed = Feed::new(body, upgrade.is_some());
-        if upgrade.is_none() {
-            feed.verdict = Some(Verdict::Close);
-        }
+        let length = body.as_ref().and_then(|body| body.length);
+        let feed = Feed::new(body, upgrade.is_some());
         let connection = Http::new().http1_only(true).serve_connection(Wire::default(), KeepBody);
         let mut work = Box::new(Work {
             connection: Some(Either::A(connection)),
             feed: Some(feed),
-            has_body,
             upgrade,
             may_switch: false,
         });
@@ -100,12 +96,11 @@ impl Feeder {
 
     /// The handler has answered or failed, and not with an upgrade. That often ends the work.
     pub(super) fn refuse_upgrade(&mut self) {
-        if let Some(work) = &mut self.work
-            && work.upgrade.take().is_some()
-        {
-            work.feed().verdict = Some(Verdict::Close);
+        if let Some(work) = &mut self.work {
+            work.upgrade = None;
+            work.feed().verdict.get_or_insert(Verdict::Close);
         }
-        self.work.take_if(|work| !work.has_body);
+        self.work.take_if(|work| work.is_over());
     }
 
     async fn finish(mut self) {
@@ -153,22 +148,32 @@ impl Work {
         self.feed.as_mut().expect("lent only during a poll")
     }
 
+    /// Whether the connection has nothing left to pass on. Dropping it then fails `on_upgrade`.
+    fn is_over(&mut self) -> bool {
+        self.upgrade.is_none()
+            && self.feed().verdict != Some(Verdict::Switch)
+            && self.feed().is_all_read()
+    }
+
     fn poll(&mut self, waker: &Waker) -> Poll<()> {
         if self.may_switch {
             self.follow_upgrade(waker);
         }
-        let verdict = self.feed().verdict;
-        match verdict {
-            None if !self.has_body => Poll::Pending,
-            // Dropping the connection is what fails the handler's `on_upgrade`.
-            Some(Verdict::Close) if !self.has_body => Poll::Ready(()),
-            _ => self.poll_connection(waker),
+        if self.is_over() {
+            Poll::Ready(())
+        } else if self.feed().is_all_read() && self.feed().verdict.is_none() {
+            Poll::Pending
+        } else {
+            self.poll_connection(waker)
         }
     }
 
     fn follow_upgrade(&mut self, waker: &Waker) {
         let is_arriving = self.feed().is_arriving();
-        let Some(upgrade) = &mut self.upgrade else { return };
+        let Some(upgrade) = &mut self.upgrade else {
+            self.feed().verdict.get_or_insert(Verdict::Close);
+            return;
+        };
         // hyper 1 upgrades only after the body has been read or dropped. That its reader has
         // dropped it shows only when the old connection completes, so that one must go first.
         let tunnel = if is_arriving {
@@ -193,8 +198,8 @@ impl Work {
 
     fn poll_connection(&mut self, waker: &Waker) -> Poll<()> {
         match Feed::lend(&mut self.feed, waker, || self.connection.poll()) {
-            Ok(Async::NotReady) => Poll::Pending,
-            Ok(Async::Ready(_)) | Err(_) => Poll::Ready(()),
+            Ok(Async::NotReady) if !self.is_over() => Poll::Pending,
+            _ => Poll::Ready(()),
         }
     }
 }
@@ -226,10 +231,8 @@ impl futures01::Future for AwaitVerdict {
             return Ok(Async::NotReady);
         };
         let mut response = Response::new(Body::empty());
-        match verdict {
-            Verdict::Switch => *response.status_mut() = StatusCode::SWITCHING_PROTOCOLS,
-            // This version closes without a header to say so, and a header map costs more.
-            Verdict::Close => *response.version_mut() = hyper012::Version::HTTP_10,
+        if verdict == Verdict::Switch {
+            *response.status_mut() = StatusCode::SWITCHING_PROTOCOLS;
         }
         Ok(Async::Ready(response))
     }

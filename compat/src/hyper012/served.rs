@@ -3,6 +3,7 @@
 use super::body::ModernBody;
 use super::in_order::{Dispatcher, Enqueue, StreamResponse};
 use super::modern::{Failure, ModernService, into_modern};
+use super::repoll::Repoll;
 use crate::http::opening::{Http2Connection, Opened, Opening};
 use crate::http::{BoxError, Options};
 use hyper::rt::bounds::Http2ServerConnExec;
@@ -22,7 +23,10 @@ pub(super) enum Ended {
     Service(BoxError),
 }
 
-pub(super) struct Served<T, S: Service<ReqBody = Body>, E>(State<T, S, E>);
+pub(super) struct Served<T, S: Service<ReqBody = Body>, E> {
+    state: State<T, S, E>,
+    repoll: Repoll,
+}
 
 enum State<T, S: Service<ReqBody = Body>, E> {
     Opening(Opening<T>, ModernService<S>, E),
@@ -50,11 +54,12 @@ where
     pub(super) fn new(io: T, service: S, options: Options, executor: E) -> Self {
         let service = into_modern(service);
         service.take_failure();
-        Self(State::Opening(Opening::new(io, options), service, executor))
+        let state = State::Opening(Opening::new(io, options), service, executor);
+        Self { state, repoll: Repoll::default() }
     }
 
     pub(super) fn shut_down(&mut self) {
-        match &mut self.0 {
+        match &mut self.state {
             State::Opening(opening, ..) => opening.shut_down(),
             State::Http1(connection, _) => Pin::new(connection).graceful_shutdown(),
             State::Upgradeable(connection, _) => Pin::new(connection).graceful_shutdown(),
@@ -82,14 +87,16 @@ where
         T: Send + 'static,
     {
         ready!(self.poll_open(cx));
-        if let State::Http1(..) = self.0
-            && let State::Http1(connection, service) = std::mem::replace(&mut self.0, State::Moved)
+        if let State::Http1(..) = self.state
+            && let State::Http1(connection, service) =
+                std::mem::replace(&mut self.state, State::Moved)
         {
-            self.0 = State::Upgradeable(connection.with_upgrades(), service);
+            self.state = State::Upgradeable(connection.with_upgrades(), service);
         }
-        match &mut self.0 {
+        match &mut self.state {
             State::Upgradeable(connection, service) => {
-                Pin::new(connection).poll(cx).map(|result| blame(result, service))
+                let poll = self.repoll.poll(cx, |cx| Pin::new(&mut *connection).poll(cx));
+                poll.map(|result| blame(result, service))
             }
             _ => self.poll(cx),
         }
@@ -101,9 +108,9 @@ where
         poll_http1: fn(&mut Http1<T, S>, &mut Context<'_>) -> Poll<hyper::Result<()>>,
     ) -> Poll<Result<(), Ended>> {
         ready!(self.poll_open(cx));
-        match &mut self.0 {
+        match &mut self.state {
             State::Http1(connection, service) => {
-                poll_http1(connection, cx).map(|it| blame(it, service))
+                self.repoll.poll(cx, |cx| poll_http1(connection, cx)).map(|it| blame(it, service))
             }
             State::Http2(http2) => http2.poll(cx),
             _ => Poll::Ready(Ok(())),
@@ -112,7 +119,7 @@ where
 
     #[inline]
     fn poll_open(&mut self, cx: &mut Context<'_>) -> Poll<()> {
-        let State::Opening(opening, ..) = &mut self.0 else { return Poll::Ready(()) };
+        let State::Opening(opening, ..) = &mut self.state else { return Poll::Ready(()) };
         ready!(opening.poll(cx));
         self.open();
         Poll::Ready(())
@@ -120,22 +127,22 @@ where
 
     fn open(&mut self) {
         let State::Opening(opening, service, executor) =
-            std::mem::replace(&mut self.0, State::Moved)
+            std::mem::replace(&mut self.state, State::Moved)
         else {
             return;
         };
         if !opening.is_http2() {
-            self.0 = State::Http1(opening.into_http1(service.clone()), service);
+            self.state = State::Http1(opening.into_http1(service.clone()), service);
         } else if let Some(service) = service.into_inner() {
             let (enqueue, dispatcher) = Dispatcher::new(service);
             let connection = opening.into_http2(enqueue, executor);
-            self.0 = State::Http2(Http2 { connection, dispatcher, closed_by: None });
+            self.state = State::Http2(Http2 { connection, dispatcher, closed_by: None });
         }
     }
 
     /// The transport, what was read from it and not used, and the service. HTTP/2 has none to give.
     pub(super) fn into_parts(self) -> Option<(T, bytes04::Bytes, S)> {
-        let ((io, unread), service) = match self.0 {
+        let ((io, unread), service) = match self.state {
             State::Opening(opening, service, _) if !opening.is_http2() => {
                 (opening.into_rewound().into_parts(&[]), service)
             }

@@ -38,6 +38,8 @@ pub(super) struct Feed {
     body: Option<Box<Inbound>>,
     /// Whether the body goes in chunks, and the last has yet to be sent.
     is_chunking: bool,
+    /// How much of a sized body is yet to be put in `unread`.
+    left: Option<u64>,
     waker: Waker,
     /// The `Body` that the connection made.
     pub(super) made: Option<hyper012::Body>,
@@ -48,20 +50,29 @@ pub(super) struct Feed {
 
 impl Feed {
     pub(super) fn new(body: Option<Box<Inbound>>, may_upgrade: bool) -> Box<Self> {
-        // An HTTP/1.0 request closes its connection, and a CONNECT may upgrade, with no header.
-        let line = if may_upgrade { "CONNECT / HTTP/1.1\r\n" } else { "PUT / HTTP/1.0\r\n" };
-        let length = body.as_ref().map(|body| body.length);
-        let unread = match length {
-            None => Bytes::from_static(b"CONNECT / HTTP/1.1\r\n\r\n"),
-            Some(None) => {
-                Bytes::from_static(b"CONNECT / HTTP/1.1\r\ntransfer-encoding:chunked\r\n\r\n")
-            }
-            Some(Some(length)) => {
-                [line, "content-length:", &length.to_string(), "\r\n\r\n"].concat().into()
+        let left = body.as_ref().map_or(Some(0), |body| body.length);
+        // A CONNECT may upgrade with no header to ask for it.
+        let unread = match left {
+            Some(0) if may_upgrade => Bytes::from_static(b"CONNECT / HTTP/1.1\r\n\r\n"),
+            None => Bytes::from_static(b"CONNECT / HTTP/1.1\r\ntransfer-encoding:chunked\r\n\r\n"),
+            Some(length) => {
+                let mut head = Vec::with_capacity(64);
+                head.extend(if may_upgrade { &b"CONNECT"[..] } else { b"PUT" });
+                let _ = write!(head, " / HTTP/1.1\r\ncontent-length:{length}\r\n\r\n");
+                head.into()
             }
         };
-        let (is_chunking, waker) = (length == Some(None), Waker::noop().clone());
-        Box::new(Self { unread, body, is_chunking, waker, made: None, verdict: None, tunnel: None })
+        let (is_chunking, waker) = (left.is_none(), Waker::noop().clone());
+        Box::new(Self {
+            unread,
+            body,
+            is_chunking,
+            left,
+            waker,
+            made: None,
+            verdict: None,
+            tunnel: None,
+        })
     }
 
     /// Makes the feed known to this thread's sockets while `poll` runs.
@@ -94,6 +105,11 @@ impl Feed {
         Some(result)
     }
 
+    /// Whether a body that is not chunked has been read to its last byte.
+    pub(super) fn is_all_read(&self) -> bool {
+        self.left == Some(0) && self.unread.is_empty()
+    }
+
     pub(super) fn is_arriving(&self) -> bool {
         self.body.as_ref().is_some_and(|body| !body.has_arrived())
     }
@@ -111,7 +127,11 @@ impl Feed {
             let next = ready!(body.poll_data(&mut Context::from_waker(&self.waker))).transpose();
             let next = next.map_err(|error| cause::into_io(reason::into_legacy(error)))?;
             self.unread = match next {
-                _ if !self.is_chunking => next.unwrap_or_default(),
+                _ if !self.is_chunking => {
+                    let data = next.unwrap_or_default();
+                    self.left = self.left.map(|left| left.saturating_sub(data.len() as u64));
+                    data
+                }
                 Some(data) => {
                     [format!("{:x}\r\n", data.len()).as_bytes(), &data, b"\r\n"].concat().into()
                 }

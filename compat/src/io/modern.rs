@@ -1,19 +1,25 @@
 use crate::bridge::{Half, Old, modern_accessors, modern_poll};
 use iovec::IoVec;
+use std::cell::Cell;
 use std::io::{self, BufRead, IoSlice};
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 use tokio::io::{AsyncBufRead, AsyncRead, AsyncWrite, ReadBuf};
 
-/// Old readers need zeroed memory. This bounds the zeroing that one read costs.
-const MOST_TO_ZERO: usize = 64 * 1024;
+const SCRATCH_SIZE: usize = 64 * 1024;
+
+thread_local! {
+    /// Old readers need initialised memory. Zeroing the caller's would cost its whole size for
+    /// every read, even one that finds nothing, where a copy from here costs what was read.
+    static SCRATCH: Cell<Option<Box<[u8]>>> = const { Cell::new(None) };
+}
 
 /// Adds `into_modern_io`, which is of use on tokio-io readers and writers.
 pub trait IntoModernIo: Sized {
     /// Gives this whichever of tokio 1's `AsyncRead`, `AsyncBufRead` and
     /// `AsyncWrite` it had in the old form.
     fn into_modern_io(self) -> ModernIo<Self> {
-        ModernIo { inner: Old::new(self) }
+        ModernIo { inner: Old::new(self), uses_callers_task: false }
     }
 }
 
@@ -26,10 +32,18 @@ impl<T> IntoModernIo for T {}
 #[derive(Clone, Debug)]
 pub struct ModernIo<T> {
     inner: Old<T>,
+    uses_callers_task: bool,
 }
 
 impl<T> ModernIo<T> {
     modern_accessors!(T);
+
+    /// Notifies the 0.1 task that is current, and not the waker. That saves two crossings, and is
+    /// right only if each notification of that task leads to a poll of this.
+    #[cfg(any(feature = "hyper011", feature = "hyper012"))]
+    pub(crate) fn using_callers_task(self) -> Self {
+        Self { uses_callers_task: true, ..self }
+    }
 
     fn poll<U>(
         self: Pin<&mut Self>,
@@ -37,7 +51,12 @@ impl<T> ModernIo<T> {
         cx: &Context<'_>,
         f: impl FnOnce(&mut T) -> futures01::Poll<U, io::Error>,
     ) -> Poll<io::Result<U>> {
-        modern_poll(Pin::into_inner(self).inner.enter(half, cx.waker(), f))
+        let Self { inner, uses_callers_task } = Pin::into_inner(self);
+        modern_poll(if *uses_callers_task && futures01::task::is_in_task() {
+            f(inner.get_mut())
+        } else {
+            inner.enter(half, cx.waker(), f)
+        })
     }
 }
 
@@ -49,10 +68,20 @@ impl<T: tokio_io::AsyncRead> AsyncRead for ModernIo<T> {
         cx: &mut Context<'_>,
         buf: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
-        let zeroed = buf.initialized().len() - buf.filled().len();
-        let room = buf.initialize_unfilled_to(buf.remaining().min(zeroed.max(MOST_TO_ZERO)));
-        let read = ready!(self.poll(Half::Reading, cx, |io| io.poll_read(room)))?;
-        buf.advance(read);
+        let wanted = buf.remaining().min(SCRATCH_SIZE);
+        let initialized = buf.initialized().len() - buf.filled().len();
+        if initialized >= wanted {
+            let room = buf.initialize_unfilled_to(initialized);
+            let read = ready!(self.poll(Half::Reading, cx, |io| io.poll_read(room)))?;
+            buf.advance(read);
+        } else {
+            let scratch = SCRATCH.try_with(Cell::take).ok().flatten();
+            let mut scratch = scratch.unwrap_or_else(|| vec![0; SCRATCH_SIZE].into());
+            let poll = self.poll(Half::Reading, cx, |io| io.poll_read(&mut scratch[..wanted]));
+            let poll = poll.map_ok(|read| buf.put_slice(&scratch[..read]));
+            let _ = SCRATCH.try_with(|slot| slot.set(Some(scratch)));
+            ready!(poll)?;
+        }
         Poll::Ready(Ok(()))
     }
 }

@@ -30,7 +30,7 @@ pub struct Parts<I, S> {
 
 impl<I: Transport<G>, S: HyperService, G> Connection<I, S, G> {
     pub(super) fn new(io: I, service: S, options: Options) -> Self {
-        let served = Served::new(io.into_transport(), service, options, None);
+        let served = Served::new(io.into_transport_of_old_task(), service, options, None);
         Self { served, bridge: ToLegacy::default() }
     }
 

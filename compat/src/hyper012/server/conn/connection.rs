@@ -39,7 +39,8 @@ where
 {
     pub(super) fn new(io: I, service: S, http: &Http<E>) -> Self {
         let executor = ModernExecutor(http.executor.clone());
-        let served = Served::new(io.into_transport(), service, http.options.clone(), executor);
+        let served =
+            Served::new(io.into_transport_of_old_task(), service, http.options.clone(), executor);
         Self { served, bridge: ToLegacy::default() }
     }
 
