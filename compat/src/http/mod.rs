@@ -6,6 +6,7 @@
 //! | a hyper 1 service and a TCP listener | [`serve`] |
 //! | a hyper 1 service and one connection, of any kind | [`serve_connection`] |
 //! | an axum router with some of the routes, and an old service with the rest | `with_fallback`, with the feature `axum08` |
+//! | an old framework that owns its server | [`Front`] |
 //! | a tower service | `from_tower`, with the feature `tower` |
 
 mod accept;
@@ -13,6 +14,7 @@ pub(crate) mod cause;
 mod error;
 #[cfg(feature = "axum08")]
 mod fallback;
+mod front;
 pub(crate) mod inbound;
 pub(crate) mod opening;
 mod options;
@@ -30,6 +32,7 @@ pub(crate) use accept::{Acceptor, is_about_one_connection};
 pub use error::{BoxError, ConvertError, ServiceError};
 #[cfg(feature = "axum08")]
 pub use fallback::{WithFallback, with_fallback};
+pub use front::{Front, FrontBody, FrontIncoming, FrontIo, FrontResponse, FrontService};
 pub use inbound::Trailers;
 pub use options::Options;
 pub use serve::{serve, serve_connection};
