@@ -9,7 +9,9 @@ macro_rules! pages {
 pages! {
     readme "README.md",
     migration "MIGRATION.md",
+    guide_frameworks "docs/frameworks.md",
     guide_http "docs/http.md",
+    guide_http_client "docs/http-client.md",
     guide_parity "docs/parity.md",
     guide_shim "docs/shim.md",
     bytes "docs/reference/hazards/bytes.md",

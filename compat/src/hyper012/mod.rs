@@ -6,6 +6,7 @@
 //! | a 0.12 `MakeService` or `NewService` | [`serve`] | a hyper 1 server with the old defaults |
 //! | a 0.12 `Service` | [`into_modern`] | a hyper 1 service; with `tower`, an axum fallback |
 //! | a hyper 1 or tower service | [`into_legacy`] | a 0.12 `Service` |
+//! | a 0.12 `Client` | `Client`, with the feature `hyper012-client` | the same calls on hyper 1 |
 //! | a request, response, header map or body | the `*_into_modern` and `*_into_legacy` functions | the other kind |
 //!
 //! ```
@@ -22,6 +23,8 @@
 //! ```
 
 mod body;
+#[cfg(feature = "hyper012-client")]
+pub mod client;
 mod convert;
 mod errors;
 mod exchange;
@@ -40,6 +43,8 @@ mod waiters;
 mod wire;
 
 pub use body::{LegacyBody, ModernBody, body_into_legacy, body_into_modern};
+#[cfg(feature = "hyper012-client")]
+pub use client::Client;
 pub use convert::{
     headers_into_legacy, headers_into_modern, request_into_legacy, request_into_modern,
     response_into_legacy, response_into_modern,
