@@ -2,11 +2,11 @@
 
 use crate::clients::{AnyClient, both, get, kinds};
 use crate::peer::{Peer, run};
-use futures_migrate_compat::hyper012::Client;
 use futures_migrate_tests::deadline;
 use futures01::{Future, stream};
 use hyper012::{Body, Error, Request, Version};
 use std::error::Error as _;
+use std::panic::AssertUnwindSafe;
 
 #[track_caller]
 fn assert_same([old, new]: [Error; 2], expected: &str) {
@@ -123,14 +123,16 @@ fn a_request_body_that_is_aborted() {
     assert_same(errors, "user");
 }
 
-/// The old client panicked here: "dispatch dropped without returning error".
 #[test]
-fn a_request_whose_connection_task_dies_is_canceled() {
+fn a_request_body_that_panics_cancels_where_the_old_client_panicked() {
     let peer = Peer::new();
-    let panics = stream::poll_fn(|| -> futures01::Poll<Option<Vec<u8>>, String> {
-        std::panic::resume_unwind(Box::new(()))
+    let outcomes = both!().map(|client| {
+        let panics = stream::poll_fn(|| -> futures01::Poll<Option<Vec<u8>>, String> {
+            std::panic::resume_unwind(Box::new(()))
+        });
+        let request = Request::post(peer.uri()).body(Body::wrap_stream(panics)).unwrap();
+        let response = AssertUnwindSafe(client.start(request)).catch_unwind();
+        deadline(|| response.wait()).ok().map(|result| kinds(&result.unwrap_err()))
     });
-    let response =
-        Client::new().request(Request::post(peer.uri()).body(Body::wrap_stream(panics)).unwrap());
-    assert_eq!(kinds(&deadline(|| response.wait()).unwrap_err()), "canceled");
+    assert_eq!(outcomes, [None, Some("canceled".to_owned())]);
 }
