@@ -206,17 +206,6 @@ fn a_refusal_arrives_whole_while_the_upload_never_ends() {
 }
 
 #[test]
-fn a_large_last_response_arrives_whole() {
-    let (server, calls) = behind_front();
-    for head in ["GET / HTTP/1.0\r\n\r\n", "GET / HTTP/1.1\r\nconnection: close\r\n\r\n"] {
-        let mut socket = send(&server, head);
-        calls.next().answer.body(vec![b'x'; 4 << 20]);
-        read_until(&mut socket, "\r\n\r\n");
-        assert_eq!(read_to_end(&mut socket).len(), 4 << 20);
-    }
-}
-
-#[test]
 fn an_endless_response_is_dropped_when_its_client_goes() {
     deadline(|| {
         for (server, calls) in both() {

@@ -6,8 +6,8 @@
 //!   failed one. The second is a read error here, so a body with no framing cannot end falsely.
 //! - When the front has gone, the old server's writes do not fail at once. hyper 0.12 drops the
 //!   connection at a failed write, and a request body that is still being read then ends cleanly.
-//! - `shutdown` waits until a write that had to wait has been tried again. The old servers call it
-//!   without finishing their flush, and would lose the end of a large last response.
+//! - `shutdown` waits until a write that had to wait has been tried again. After an unread request
+//!   body, hyper 0.12 calls it without finishing its flush, and would lose the end of its answer.
 //! - No waker is woken while the state is locked.
 
 use crate::support::lock;
