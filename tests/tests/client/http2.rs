@@ -5,8 +5,10 @@ use crate::peer::{Peer, run};
 use bytes::Bytes;
 use futures_migrate_compat::http::Trailers;
 use futures_migrate_parity::http::Server;
+use futures_migrate_tests::multi_thread;
 use futures01::Future;
 use h2::server::SendResponse;
+use http::header::CONTENT_LENGTH;
 use hyper012::body::Payload;
 use hyper012::{Body, Request, Version};
 use std::error::Error as _;
@@ -64,6 +66,35 @@ fn a_reset_stream_gives_the_old_h2_error() {
             format!("{error:?}")
         });
         assert_eq!(old, new);
+    }
+}
+
+#[test]
+fn a_reset_in_the_body_has_the_old_h2_error() {
+    for has_length in [false, true] {
+        let found = clients().map(|client| {
+            let peer = Peer::new();
+            let response = run(client.start(get(&peer.uri())));
+            let (runtime, socket) = (multi_thread(), peer.accept().0);
+            socket.set_nonblocking(true).unwrap();
+            let answering = runtime.spawn(async move {
+                let socket = tokio::net::TcpStream::from_std(socket).unwrap();
+                let mut connection = h2::server::handshake(socket).await.unwrap();
+                let (_, mut respond) = connection.accept().await.unwrap().unwrap();
+                tokio::spawn(async move { while connection.accept().await.is_some() {} });
+                let mut head = http::Response::new(());
+                head.headers_mut().extend(has_length.then(|| (CONTENT_LENGTH, 9.into())));
+                respond.send_response(head, false).unwrap()
+            });
+            let body = response.finish().unwrap().into_body();
+            runtime.block_on(answering).unwrap().send_reset(h2::Reason::CANCEL);
+            let cause = text(body).unwrap_err().into_cause().unwrap();
+            let inner = cause.downcast_ref::<std::io::Error>().and_then(|io| io.source());
+            let reason = inner.unwrap_or(&*cause).downcast_ref().and_then(h201::Error::reason);
+            assert_eq!(reason, Some(h201::Reason::CANCEL), "{cause:?}");
+            inner.is_some()
+        });
+        assert_eq!(found, [false, has_length], "whether it is behind an io::Error");
     }
 }
 

@@ -1,15 +1,13 @@
 //! warp 0.1 beside a ported axum route, and on its own server.
 
-use crate::servers::on_the_network;
 use crate::{ask, read_until, send};
 use axum::Router;
-use futures_migrate_compat::http::{Connection, Front, Options, from_tower, serve};
-use futures_migrate_compat::{self as compat};
+use futures_migrate_compat as compat;
+use futures_migrate_compat::http::{Front, Options, serve, with_fallback};
 use futures_migrate_parity::http::{Exchange, Request, Server};
 use futures_migrate_tests::{DEADLINE, current_thread, deadline, multi_thread};
 use futures01::sync::oneshot;
 use futures01::{Future, Stream, stream};
-use hyper::service::Service;
 use hyper012::{Body, Response};
 use std::io::{Read, Write};
 use std::net::{SocketAddr, TcpStream};
@@ -85,12 +83,7 @@ async fn serve_beside_axum(
     let (front, incoming) = Front::new();
     let old = compat::spawn(warp::serve(routes()).serve_incoming(incoming));
     let router = Router::new().route("/ported", axum::routing::get("from axum"));
-    let service = move |connection: &Connection| {
-        let old = front.connect(connection);
-        from_tower(router.clone().fallback(move |request: axum::extract::Request| async move {
-            old.call(request).await.unwrap().map(axum::body::Body::new)
-        }))
-    };
+    let service = with_fallback(router, move |connection| front.connect(connection));
     serve(listener, service, stop, Options::default()).await;
     old.await.unwrap().unwrap();
 }
@@ -150,9 +143,7 @@ fn table() -> Vec<Exchange> {
 
 #[test]
 fn a_client_gets_what_it_got_from_warps_own_server() {
-    let (front, incoming) = Front::new();
-    std::thread::spawn(|| warp::serve(routes()).run_incoming(incoming));
-    let (control, front) = (own_server(), on_the_network(front));
+    let (control, front) = (own_server(), beside_axum());
     for exchange in table() {
         let [old, new] = [control.address, front.address()].map(|address| {
             let mut lines = exchange.send(address, DEADLINE).unwrap().lines();

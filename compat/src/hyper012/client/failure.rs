@@ -1,6 +1,7 @@
 //! Chooses the error that the old client gave for the same failure.
 
 use super::old_errors;
+use crate::http::cause::{find, find_io, into_io};
 use crate::http::{BoxError, ConvertError};
 use crate::support::lock;
 use hyper_util::client::legacy;
@@ -23,13 +24,14 @@ impl BodyFailure {
 
 pub(super) fn into_legacy(error: legacy::Error, body: &BodyFailure) -> hyper012::Error {
     if error.is_connect() {
-        return old_errors::connect(into_io(error).into());
+        return old_errors::connect(connect_cause(error).into());
     }
     let Some(cause) = error.source().and_then(|cause| cause.downcast_ref::<hyper::Error>()) else {
         // These kinds have no accessor.
         let is_version = error.to_string().contains("UserUnsupportedVersion");
         return if is_version { old_errors::unsupported_version() } else { old_errors::canceled() };
     };
+    // hyper 1 tells some kinds apart only by their text.
     let text = cause.to_string();
     if cause.is_parse_too_large() {
         old_errors::head_too_large()
@@ -49,9 +51,9 @@ pub(super) fn into_legacy(error: legacy::Error, body: &BodyFailure) -> hyper012:
     } else if let Some(reason) = find::<h2::Error>(cause).and_then(h2::Error::reason) {
         old_errors::http2(reason.into())
     } else if text.contains("error writing") {
-        old_errors::write(into_io(error))
+        old_errors::write(into_io(error.into()))
     } else {
-        old_errors::read(into_io(error))
+        old_errors::read(into_io(error.into()))
     }
 }
 
@@ -64,37 +66,26 @@ pub(super) fn unconvertible(why: &ConvertError) -> hyper012::Error {
     }
 }
 
-fn causes<'a>(error: &'a (dyn Error + 'static)) -> impl Iterator<Item = &'a (dyn Error + 'static)> {
-    std::iter::successors(Some(error), |error| (*error).source())
-}
-
-fn find<'a, E: Error + 'static>(error: &'a (dyn Error + 'static)) -> Option<&'a E> {
-    causes(error).find_map(|error| error.downcast_ref())
-}
-
-/// The old connectors and transports failed with an `io::Error`. This is the same one of the OS,
-/// or else one of the same kind, whose source is the new error's.
-fn into_io(error: legacy::Error) -> io::Error {
-    let io = find::<io::Error>(&error).or_else(|| find::<h2::Error>(&error)?.get_io());
-    if let Some(code) = io.and_then(io::Error::raw_os_error) {
-        return io::Error::from_raw_os_error(code);
+/// The old connectors failed with an `io::Error`.
+fn connect_cause(error: legacy::Error) -> io::Error {
+    if find_io(&error).is_some() {
+        return into_io(error.into());
     }
     let error = Underlying(error);
-    let kind = match find::<io::Error>(&error.0) {
-        Some(io) => io.kind(),
-        None if error.to_string().starts_with("invalid URL") => io::ErrorKind::InvalidInput,
-        None => io::ErrorKind::Other,
-    };
-    io::Error::new(kind, error)
+    let is_invalid = error.to_string().starts_with("invalid URL");
+    io::Error::new(
+        if is_invalid { io::ErrorKind::InvalidInput } else { io::ErrorKind::Other },
+        error,
+    )
 }
 
-/// Shows the deepest cause, since hyper-util's own text names only a kind.
+/// Reads as the connector's error, since hyper-util's own text names only a kind.
 #[derive(Debug)]
 struct Underlying(legacy::Error);
 
 impl fmt::Display for Underlying {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        causes(&self.0).last().map_or(Ok(()), |deepest| fmt::Display::fmt(deepest, f))
+        fmt::Display::fmt(self.0.source().unwrap_or(&self.0), f)
     }
 }
 

@@ -1,12 +1,13 @@
-//! Makes real errors of hyper 0.12's client, which have no public constructor.
+//! Makes real errors of hyper 0.12's client, as `hyper012::errors` does for its server.
 //!
 //! Each is what a real old client returns from an exchange in memory that is bound to fail in
 //! that way. The old parser sees only the constants of this file, and nothing here can wait.
 
 use crate::http::BoxError;
+use crate::hyper012::errors::error_of;
 use crate::support::{Silent, lock};
 use futures01::future::{self, ExecuteError, Executor, FutureResult};
-use futures01::{Async, Future, Stream, executor, stream};
+use futures01::{Async, Future, executor};
 use hyper012::client::conn::{self, SendRequest};
 use hyper012::client::connect::{Connect, Connected, Destination};
 use hyper012::{Body, Client, Error, Method, Request, Uri, Version};
@@ -82,20 +83,15 @@ pub(super) fn http2(reason: u32) -> Error {
 }
 
 pub(super) fn canceled() -> Error {
-    let sent = without_connection().map(|mut sender| sender.send_request(Request::default()));
-    sent.and_then(|mut sent| poll(&mut sent).err()).unwrap_or_else(unforeseen)
+    error_of(without_connection().and_then(|mut sender| sender.send_request(Request::default())))
 }
 
 pub(super) fn closed() -> Error {
-    let ready = |mut sender: SendRequest<Body>| poll(&mut future::poll_fn(|| sender.poll_ready()));
-    without_connection().and_then(|sender| ready(sender).err()).unwrap_or_else(unforeseen)
+    error_of(without_connection().and_then(|mut sender| sender.poll_ready()))
 }
 
-fn without_connection() -> Option<SendRequest<Body>> {
-    match poll(&mut conn::handshake(Wire::default())) {
-        Ok(Async::Ready((sender, _connection))) => Some(sender),
-        _ => None,
-    }
+fn without_connection() -> impl Future<Item = SendRequest<Body>, Error = Error> {
+    conn::handshake(Wire::default()).map(|(sender, _connection)| sender)
 }
 
 fn request() -> Request<Failing> {
@@ -136,13 +132,7 @@ fn fail(
             Ok(Async::NotReady) => tasks.poll_each(),
         }
     }
-    unforeseen()
-}
-
-/// For a hyper 0.12 that does not fail where 0.12.36 does.
-fn unforeseen() -> Error {
-    let mut body = Body::wrap_stream(stream::once::<Vec<u8>, _>(Err("the request failed")));
-    body.poll().expect_err("a body passes on the error of its stream")
+    error_of(future::empty::<(), Error>())
 }
 
 fn poll<F: Future>(future: &mut F) -> futures01::Poll<F::Item, F::Error> {
