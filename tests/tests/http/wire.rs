@@ -3,7 +3,8 @@
 use crate::{ask, pair011, pair012};
 use futures_migrate_compat as compat;
 use futures_migrate_parity::http::{Exchange, Request, Server};
-use futures_migrate_parity::{Check, Difference, Event};
+use futures_migrate_parity::{Check, Event};
+use futures_migrate_tests::DEADLINE;
 use proptest::prelude::*;
 
 fn get(target: &str) -> Request {
@@ -80,44 +81,72 @@ fn table() -> Vec<Exchange> {
     table
 }
 
-/// hyper 1 announces each close, where the old servers just closed.
-fn without_close_header(event: Event) -> Option<Event> {
-    Some(event).filter(|event| !matches!(event, Event::Header(name, value) if name == "connection" && value == b"close"))
+/// A declared difference, as an edit that makes the shim's trace out of the old server's.
+struct Declared {
+    why: &'static str,
+    /// Text that the exchange sends.
+    sends: &'static str,
+    /// Returns `None` if the old trace lacks what is to be edited.
+    edit: fn(&[String]) -> Option<Vec<String>>,
 }
 
-fn sends(text: &'static str) -> impl Fn(&Exchange, &Difference) -> bool {
-    move |exchange, _| format!("{exchange:?}").contains(text)
+const SIGNED_LENGTH: Declared =
+    Declared { why: "hyper 1 refuses a signed length", sends: "Length: +0", edit: refused };
+
+/// The whole of hyper 1's answer to a request that the old server took.
+fn refused(old: &[String]) -> Option<Vec<String>> {
+    let refusal = ["HTTP/1.1 400 Bad Request", "content-length: 0"];
+    (old.first()? == "HTTP/1.1 200 OK").then(|| refusal.map(String::from).into())
 }
 
-fn old_sent_length_zero(difference: &Difference) -> bool {
-    difference.old == Some(Event::Header("content-length".into(), b"0".into()))
+fn without(old: &[String], unwanted: impl Fn(&str) -> bool) -> Option<Vec<String>> {
+    let index = old.iter().position(|line| unwanted(line))?;
+    Some([&old[..index], &old[index + 1..]].concat())
+}
+
+/// Compares whole traces, so that a declared difference hides nothing that follows it.
+fn compare_the_table([old, shim]: [Server; 2], declared: &[Declared]) {
+    let mut unused: Vec<&str> = declared.iter().map(|difference| difference.why).collect();
+    for exchange in table() {
+        let [mut expected, actual] = [&old, &shim].map(|server| {
+            let trace = exchange.send(server.address(), DEADLINE).unwrap();
+            assert!(trace.events().all(|event| *event != Event::Hang), "{exchange:?} hung");
+            let mut lines = trace.lines();
+            // hyper 1 announces each close, where the old servers just closed.
+            lines.retain(|line| line != "connection: close");
+            lines
+        });
+        let sent = format!("{exchange:?}");
+        for difference in declared.iter().filter(|difference| sent.contains(difference.sends)) {
+            if let Some(edited) = (difference.edit)(&expected) {
+                expected = edited;
+                unused.retain(|why| *why != difference.why);
+            }
+        }
+        assert_eq!(actual, expected, "for {sent}");
+    }
+    assert!(unused.is_empty(), "these never applied: {unused:?}");
 }
 
 #[test]
 fn hyper012_from_a_table() {
-    let [old, shim] = pair012();
-    Check::on(table())
-        .normalize(without_close_header)
-        .known("hyper 1 sends no length with 204", |exchange, difference| {
-            sends("status?204")(exchange, difference) && old_sent_length_zero(difference)
-        })
-        .known("hyper 1 refuses a signed length", sends("Length: +0"))
-        .servers(old.address(), shim.address())
-        .unwrap();
+    let no_content = Declared {
+        why: "hyper 1 sends no length with 204",
+        sends: "GET /status?204",
+        edit: |old| without(old, |line| line == "content-length: 0"),
+    };
+    compare_the_table(pair012(), &[no_content, SIGNED_LENGTH]);
 }
 
 #[test]
 fn hyper011_from_a_table() {
-    let [old, shim] = pair011();
-    Check::on(table())
-        .normalize(without_close_header)
-        .known("hyper 1 refuses a signed length", sends("Length: +0"))
-        .known("hyper 1 allows no length on a tunnel", |exchange, difference| {
-            sends("CONNECT")(exchange, difference) && difference.index == 1
-        })
-        .known("hyper 1 refuses `<` in a query", sends("?a=<b>"))
-        .servers(old.address(), shim.address())
-        .unwrap();
+    let tunnel = Declared {
+        why: "hyper 1 allows no length on a tunnel",
+        sends: "CONNECT",
+        edit: |old| without(old, |line| line.starts_with("content-length: ")),
+    };
+    let query = Declared { why: "hyper 1 refuses `<` in a query", sends: "?a=<b>", edit: refused };
+    compare_the_table(pair011(), &[SIGNED_LENGTH, tunnel, query]);
 }
 
 #[test]
