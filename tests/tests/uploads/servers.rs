@@ -4,12 +4,13 @@ use crate::case::Protocol;
 use crate::handler::{Handler, spawn};
 use futures_migrate_compat as compat;
 use futures_migrate_parity::http::Server;
-use futures01::Future as _;
 use futures01::future::{ExecuteError, Executor};
+use futures01::{Future as _, Stream};
 use hyper::server::conn::{http1, http2};
 use hyper_util::rt::{TokioExecutor, TokioIo};
 use std::io;
 use tokio::net::TcpStream;
+use tokio_core::reactor::Core;
 
 type Start = fn(Handler) -> io::Result<Server>;
 
@@ -23,6 +24,19 @@ const SHIMS: &[(&str, &[Protocol], Start)] = &[
     ("hyper011::into_modern", &[Protocol::Hyper011], |handler| {
         accept_loop(move |socket| {
             plain_http1().serve_connection(socket, compat::hyper011::into_modern(handler.clone()))
+        })
+    }),
+    ("hyper011::Http::bind_connection", &[Protocol::Hyper011], |handler| {
+        Server::start(move |listener, stop| {
+            let mut core = Core::new().unwrap();
+            let (handle, address) = (core.handle(), listener.local_addr().unwrap());
+            let listener = tokio_core::net::TcpListener::from_listener(listener, &address, &handle);
+            let http = compat::hyper011::Http::<hyper011::Chunk>::new();
+            let accept = listener.unwrap().incoming().for_each(|(socket, peer)| {
+                http.bind_connection(&handle, socket, peer, handler.clone());
+                Ok(())
+            });
+            let _ = compat::run_core(&mut core, accept.select2(stop));
         })
     }),
     ("hyper012::serve", &[Protocol::Hyper012, Protocol::Http2], |handler| {
@@ -39,6 +53,25 @@ const SHIMS: &[(&str, &[Protocol], Start)] = &[
         accept_loop(move |socket| {
             http2::Builder::new(TokioExecutor::new())
                 .serve_connection(socket, compat::hyper012::into_modern(handler.clone()))
+        })
+    }),
+    ("hyper012::Server", &[Protocol::Hyper012, Protocol::Http2], |handler| {
+        Server::start(|listener, stop| {
+            let server = compat::hyper012::Server::from_tcp(listener).unwrap();
+            let server = server.serve(move || io::Result::Ok(handler.clone()));
+            compat::run(server.select2(stop).then(|_| Ok(())));
+        })
+    }),
+    // On tokio 0.1 itself, as in a program that has changed nothing else yet.
+    ("hyper012::Http", &[Protocol::Hyper012, Protocol::Http2], |handler| {
+        Server::start(|listener, stop| {
+            let listener = tokio01::net::TcpListener::from_std(listener, &Default::default());
+            let accept = listener.unwrap().incoming().for_each(move |socket| {
+                let http = compat::hyper012::Http::new();
+                spawn(http.serve_connection(socket, handler.clone()).with_upgrades().map_err(drop));
+                Ok(())
+            });
+            tokio01::run(accept.select2(stop).then(|_| Ok(())));
         })
     }),
 ];
