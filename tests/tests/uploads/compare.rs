@@ -7,7 +7,10 @@ use crate::handler::End;
 use crate::script::{Hang, Observation, play};
 use crate::servers::Subject;
 use futures::future::{join, join_all};
+use futures::{StreamExt, stream};
+use futures_migrate_tests::current_thread;
 use std::cell::Cell;
+use std::collections::HashSet;
 use std::fmt;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -104,8 +107,8 @@ fn broken_invariants(case: &Case, shim: &Observation) -> Vec<&'static str> {
 pub(crate) struct Verdict {
     pub(crate) faults: Vec<String>,
     /// The declared differences that showed, each with the server that showed it.
-    pub(crate) declared: Vec<(&'static str, &'static str)>,
-    pub(crate) hung: bool,
+    declared: Vec<(&'static str, &'static str)>,
+    hung: bool,
 }
 
 impl Verdict {
@@ -169,4 +172,29 @@ impl Bench {
         }
         verdict
     }
+
+    /// Plays several cases at a time.
+    pub(crate) fn compare_all(&self, cases: &[Case]) -> Summary {
+        let mut summary = Summary::default();
+        let compare = async |case| (case, self.compare(case).await);
+        let mut verdicts = stream::iter(cases).map(compare).buffered(8);
+        current_thread().block_on(async {
+            while let Some((case, verdict)) = verdicts.next().await {
+                if !verdict.faults.is_empty() {
+                    summary.failures.push(format!("{case:?}{verdict}"));
+                }
+                // More hangs would each take a deadline.
+                assert!(!verdict.hung, "{}", summary.failures.join("\n"));
+                summary.declared.extend(verdict.declared);
+            }
+        });
+        summary
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Summary {
+    pub(crate) failures: Vec<String>,
+    /// As in [`Verdict`].
+    pub(crate) declared: HashSet<(&'static str, &'static str)>,
 }

@@ -92,6 +92,27 @@ pub(crate) const DECLARED: &[Declared] = &[
         },
     },
     Declared {
+        why: "an empty body that gained a length states it when it is handed back",
+        protocols: HTTP2,
+        field: Field::FramingHeaders,
+        when: |case, old, shim| {
+            case.answer == Answer::HandBack
+                && (old.seen.length, shim.seen.length) == (None, Some(0))
+                && old.heard.headers.is_empty()
+                && shim.heard.headers.get("content-length").is_some_and(|length| length == &["0"])
+        },
+    },
+    Declared {
+        why: "h2 0.1 calls every lost connection a broken pipe, and h2 0.4 keeps the socket's error",
+        protocols: HTTP2,
+        field: Field::Cause,
+        when: |case, old, shim| {
+            matches!(case.stop, Stop::Reset | Stop::Close)
+                && has_kind(old, &[ErrorKind::BrokenPipe])
+                && has_kind(shim, &[ErrorKind::ConnectionReset])
+        },
+    },
+    Declared {
         why: "h2 0.1 fails a whole body whose stream is lost before it is read, and h2 0.4 ends it",
         protocols: HTTP2,
         field: Field::End,
@@ -153,10 +174,10 @@ pub(crate) const RACES: &[Race] = &[
         outcomes: |it| matches!(it.heard.status, None | Some(202)),
     },
     Race {
-        why: "a close is a reset if the response arrives unread",
+        why: "a close is a reset if the response arrives unread, and a write can use up a reset",
         protocols: HTTP1,
         fields: &[Field::Cause],
-        when: |case| case.stop == Stop::Close && !case.listens && case.moment() != Moment::AfterEnd,
+        when: loss_may_come_first,
         outcomes: |it| has_kind(it, &[ErrorKind::UnexpectedEof, ErrorKind::ConnectionReset]),
     },
     Race {

@@ -2,13 +2,14 @@
 
 use crate::case::{Case, FITS_UNREAD, Framing, HUGE, Place, Protocol, Second, Stop};
 use crate::compare::Bench;
+use crate::separate_end;
 use crate::table::{ANSWERS, STOPS};
 use futures_migrate_tests::{DEADLINE, current_thread};
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
-fn cases(protocol: Protocol) -> impl Strategy<Value = Case> {
+pub(crate) fn cases(protocol: Protocol) -> impl Strategy<Value = Case> {
     let framing = prop_oneof![
         1 => Just(Framing::NoBody),
         5 => Just(Framing::Length),
@@ -54,7 +55,7 @@ fn cases(protocol: Protocol) -> impl Strategy<Value = Case> {
     })
 }
 
-fn check(protocol: Protocol) {
+pub(crate) fn check(protocol: Protocol, cases: impl Strategy<Value = Case>) {
     let mut config = Config { failure_persistence: None, ..Config::default() };
     if config.rng_seed == RngSeed::Random {
         config.rng_seed = RngSeed::Fixed(1);
@@ -62,7 +63,7 @@ fn check(protocol: Protocol) {
     // Each step of shrinking a hang takes a whole deadline.
     config.max_shrink_time = DEADLINE.as_millis().try_into().unwrap();
     let (runtime, bench) = (current_thread(), Bench::start(protocol));
-    let result = TestRunner::new(config).run(&cases(protocol), |case| {
+    let result = TestRunner::new(config).run(&cases, |case| {
         let verdict = runtime.block_on(bench.compare(&case));
         prop_assert!(verdict.faults.is_empty(), "{verdict}\n");
         Ok(())
@@ -72,15 +73,22 @@ fn check(protocol: Protocol) {
 
 #[test]
 fn hyper011() {
-    check(Protocol::Hyper011);
+    check(Protocol::Hyper011, cases(Protocol::Hyper011));
 }
 
 #[test]
 fn hyper012() {
-    check(Protocol::Hyper012);
+    check(Protocol::Hyper012, cases(Protocol::Hyper012));
 }
 
 #[test]
 fn http2() {
-    check(Protocol::Http2);
+    let cases = cases(Protocol::Http2).prop_map(|case| {
+        if separate_end::includes(&case) {
+            Case { framing: Framing::Streamed, ..case }.playable()
+        } else {
+            case
+        }
+    });
+    check(Protocol::Http2, cases);
 }

@@ -15,5 +15,6 @@ mod http1;
 mod http2;
 mod proxy;
 mod script;
+mod separate_end;
 mod servers;
 mod table;

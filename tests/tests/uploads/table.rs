@@ -1,10 +1,9 @@
 //! The corners, in a fixed table.
 
 use crate::case::{Answer, Case, Framing, HUGE, Moment, Place, Protocol, Second, Stop};
-use crate::compare::Bench;
+use crate::compare::{Bench, Summary};
 use crate::excuses::{DECLARED, RACES};
-use futures::{StreamExt, stream};
-use futures_migrate_tests::current_thread;
+use crate::separate_end;
 use std::collections::HashSet;
 
 pub(crate) const ANSWERS: &[Answer] = &[
@@ -29,11 +28,11 @@ pub(crate) const STOPS: &[Stop] = &[
 ];
 
 /// Every combination of the values given so far.
-struct Product(Vec<Case>);
+pub(crate) struct Product(Vec<Case>);
 
 impl Product {
     /// Five bytes, a 202, and five more for a task to read.
-    fn of(protocol: Protocol) -> Self {
+    pub(crate) fn of(protocol: Protocol) -> Self {
         Self(vec![Case {
             protocol,
             framing: Framing::Length,
@@ -52,7 +51,7 @@ impl Product {
         }])
     }
 
-    fn vary<T: Clone>(self, values: &[T], field: fn(&mut Case) -> &mut T) -> Self {
+    pub(crate) fn vary<T: Clone>(self, values: &[T], field: fn(&mut Case) -> &mut T) -> Self {
         let with = |mut case: Case, value: &T| {
             *field(&mut case) = value.clone();
             case
@@ -74,7 +73,11 @@ impl Product {
         all
     }
 
-    fn handlers(self) -> Self {
+    pub(crate) fn cases(self) -> impl Iterator<Item = Case> {
+        self.0.into_iter().map(Case::playable)
+    }
+
+    pub(crate) fn handlers(self) -> Self {
         self.vary(ANSWERS, |case| &mut case.answer)
             .vary(&[Place::Future, Place::Task], |case| &mut case.place)
     }
@@ -132,26 +135,13 @@ fn table(protocol: Protocol) -> Vec<Case> {
             .vary(&[Stop::Complete, Stop::Reset], |case| &mut case.stop),
     ];
     let mut known = HashSet::new();
-    let cases = products.into_iter().flat_map(|product| product.0).map(Case::playable);
-    cases.filter(|case| known.insert(case.clone())).collect()
+    let cases = products.into_iter().flat_map(Product::cases);
+    cases.filter(|case| !separate_end::includes(case) && known.insert(case.clone())).collect()
 }
 
 fn check(protocol: Protocol) {
     let (cases, bench) = (table(protocol), Bench::start(protocol));
-    let (mut failures, mut declared) = (Vec::new(), HashSet::new());
-    current_thread().block_on(async {
-        let mut verdicts = stream::iter(&cases)
-            .map(|case| async { (case.clone(), bench.compare(case).await) })
-            .buffered(8);
-        while let Some((case, verdict)) = verdicts.next().await {
-            if !verdict.faults.is_empty() {
-                failures.push(format!("{case:?}{verdict}"));
-            }
-            // More hangs would each take a deadline.
-            assert!(!verdict.hung, "{}", failures.join("\n"));
-            declared.extend(verdict.declared);
-        }
-    });
+    let Summary { mut failures, declared } = bench.compare_all(&cases);
     println!("{} cases on {} shims", cases.len(), bench.shims.len());
     for excuse in DECLARED.iter().filter(|excuse| excuse.protocols.contains(&protocol)) {
         for shim in bench.shims.iter().filter(|shim| !declared.contains(&(excuse.why, shim.name))) {
