@@ -36,7 +36,7 @@ pub(crate) enum Field {
 impl Observation {
     /// Bodies go by their lengths, since [`broken_invariants`] checks their content.
     fn fields(&self) -> Vec<(Field, String)> {
-        let Self { heard, seen } = self;
+        let Self { heard, seen, .. } = self;
         let headers = |field: Field| {
             let chosen = heard.headers.iter().filter(|(name, _)| {
                 field
@@ -77,23 +77,22 @@ impl Observation {
 
     /// Whether the handler was given a clean end to a body that was not whole.
     pub(crate) fn was_cut_silently(&self, case: &Case) -> bool {
-        self.seen.end == Some(End::Clean) && !is_whole(case, &self.seen.bytes)
+        self.seen.end == Some(End::Clean) && !self.read_it_whole(case)
     }
-}
 
-pub(crate) fn is_whole(case: &Case, bytes: &[u8]) -> bool {
-    case.is_finished() && bytes.len() == case.size()
+    pub(crate) fn read_it_whole(&self, case: &Case) -> bool {
+        self.was_finished && self.seen.bytes.len() == case.size()
+    }
 }
 
 /// What must hold whatever the old server does. Nothing excuses these.
 fn broken_invariants(case: &Case, shim: &Observation) -> Vec<&'static str> {
-    let Observation { heard, seen } = shim;
+    let Observation { heard, seen, .. } = shim;
     let sent = &PAYLOAD[..case.sent()];
     let echo_ended = case.echoes() && heard.end == Some(ResponseEnd::Whole);
     // A client cannot tell that an echo with a length lacks only the end of the upload.
     let is_sized = heard.headers.contains_key("content-length");
-    let echo_is_whole =
-        is_whole(case, &heard.body) || (is_sized && heard.body.len() == case.size());
+    let echo_is_whole = (shim.was_finished || is_sized) && heard.body.len() == case.size();
     let invariants = [
         (shim.was_cut_silently(case), "a body that was not whole ended cleanly"),
         (!sent.starts_with(&seen.bytes), "the handler read bytes that were not sent"),

@@ -3,7 +3,7 @@
 use crate::case::{Answer, Case, Framing, Moment, Place, Protocol, Stop};
 use crate::cause::Cause;
 use crate::client::ResponseEnd;
-use crate::compare::{Field, is_whole};
+use crate::compare::Field;
 use crate::handler::End;
 use crate::script::Observation;
 use std::io::ErrorKind;
@@ -118,7 +118,7 @@ pub(crate) const DECLARED: &[Declared] = &[
         field: Field::End,
         when: |case, old, shim| {
             (case.leaves() || fails_early(case))
-                && is_whole(case, &old.seen.bytes)
+                && old.read_it_whole(case)
                 && failed(old)
                 && shim.seen.end == Some(End::Clean)
         },
@@ -186,6 +186,13 @@ pub(crate) const RACES: &[Race] = &[
         fields: &[Field::Bytes],
         when: sends_into_a_failure,
         outcomes: |_| true,
+    },
+    Race {
+        why: "the handler's failure or the client's stop comes first",
+        protocols: ALL,
+        fields: &[Field::Cause],
+        when: |case| sends_into_a_failure(case) && case.stop != Stop::Complete,
+        outcomes: |it| it.seen.end != Some(End::Error(Cause::Unknown)),
     },
     Race {
         why: "the server may have read the end of the body when the handler fails",

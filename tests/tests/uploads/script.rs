@@ -1,7 +1,7 @@
 //! Plays one case against one server. Each step waits for what the last one must bring about.
 
 use crate::case::{Answer, Case, FITS_UNREAD, Framing, Moment, Part, Protocol, Second, Stop};
-use crate::client::{Client, Heard};
+use crate::client::{Client, Heard, ResponseEnd};
 use crate::handler::{Role, Seen};
 use crate::http1::Http1;
 use crate::http2::Http2;
@@ -16,6 +16,8 @@ use tokio::sync::watch;
 pub(crate) struct Observation {
     pub(crate) heard: Heard,
     pub(crate) seen: Seen,
+    /// The client sent the end of the body, and had not heard by then that the exchange failed.
+    pub(crate) was_finished: bool,
 }
 
 /// What never came.
@@ -41,6 +43,8 @@ struct Script<'a, C> {
     nudge: Option<oneshot::Sender<()>>,
     sent: usize,
     is_finished: bool,
+    /// The last write came after the server had ended the exchange.
+    is_too_late: bool,
 }
 
 impl<'a, C: Client> Script<'a, C> {
@@ -65,6 +69,7 @@ impl<'a, C: Client> Script<'a, C> {
             gate,
             nudge: Some(nudge),
             sent: 0,
+            is_too_late: false,
             is_finished,
         };
         script.upload().await?;
@@ -99,6 +104,7 @@ impl<'a, C: Client> Script<'a, C> {
         if let Some(part) = part {
             self.sent += part.data.len();
             self.is_finished = part.is_last;
+            self.is_too_late = self.heard.borrow().end.is_some_and(|end| end != ResponseEnd::Whole);
         }
         {
             let mut write = pin!(self.client.send(part));
@@ -186,7 +192,11 @@ impl<'a, C: Client> Script<'a, C> {
         }
         drop(self.client);
         until(&mut self.seen, "the withheld end of the body", |seen| seen.end.is_some()).await?;
-        Ok(Observation { heard, seen: self.seen.borrow().clone() })
+        Ok(Observation {
+            heard,
+            seen: self.seen.borrow().clone(),
+            was_finished: self.is_finished && !self.is_too_late,
+        })
     }
 
     /// hyper 0.12 ends a sized body that it has answered only when the connection moves on.

@@ -106,6 +106,14 @@ fn table(protocol: Protocol) -> Vec<Case> {
             .vary(&[true], |case| &mut case.late)
             .vary(STOPS, |case| &mut case.stop),
         base().handlers().vary(&[true], |case| &mut case.late),
+        base()
+            .handlers()
+            .vary(&[vec![5]], |case| &mut case.pieces)
+            .vary(&[true], |case| &mut case.end_apart),
+        base()
+            .vary(&[Answer::Fail(Moment::AfterFirstChunk)], |case| &mut case.answer)
+            .vary(&[true], |case| &mut case.late)
+            .vary(STOPS, |case| &mut case.stop),
         // All of the bytes, and then the end or a stop in its place.
         base()
             .vary(&[true], |case| &mut case.end_apart)
