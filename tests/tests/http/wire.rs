@@ -132,7 +132,7 @@ fn compare_the_table([old, shim]: [Server; 2], declared: &[Declared]) {
 fn hyper012_from_a_table() {
     let no_content = Declared {
         why: "hyper 1 sends no length with 204",
-        sends: "GET /status?204",
+        sends: "status?204",
         edit: |old| without(old, |line| line == "content-length: 0"),
     };
     compare_the_table(pair012(), &[no_content, SIGNED_LENGTH]);
