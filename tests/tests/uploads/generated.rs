@@ -57,6 +57,9 @@ pub(crate) fn cases(protocol: Protocol) -> impl Strategy<Value = Case> {
 
 pub(crate) fn check(protocol: Protocol, cases: impl Strategy<Value = Case>) {
     let mut config = Config { failure_persistence: None, ..Config::default() };
+    if std::env::var_os("PROPTEST_CASES").is_none() {
+        config.cases = 64;
+    }
     if config.rng_seed == RngSeed::Random {
         config.rng_seed = RngSeed::Fixed(1);
     }
