@@ -1,6 +1,7 @@
 //! A hyper 1 body on its way into an old `Body`.
 
 use super::BoxError;
+use crate::future::{IntoModernFuture, ModernFuture};
 use bytes::Bytes;
 use http::HeaderMap;
 use http_body::{Body, Frame};
@@ -10,10 +11,17 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::pin::Pin;
 use std::sync::{Arc, OnceLock};
 use std::task::{Context, Poll, Waker, ready};
+use std::time::Duration;
+use tokio_timer::{Delay, clock};
 
-/// The trailers of a request, which an old `Body` made outside hyper cannot carry.
+/// How long the last bytes of a sized body wait for its end. On HTTP/2 that may come apart from
+/// them, and a client that sends it only after the response would otherwise wait for good.
+const LONGEST_WAIT_FOR_END: Duration = Duration::from_secs(1);
+
+/// The trailers of a message, which an old `Body` made outside hyper cannot carry.
 ///
-/// A converted hyper 0.12 request has this extension if its body may have any.
+/// A converted hyper 0.12 request, or a response of the shim's client, has this extension if its
+/// body may have any.
 #[derive(Clone, Debug, Default)]
 pub struct Trailers(Arc<OnceLock<HeaderMap>>);
 
@@ -34,6 +42,7 @@ pub(crate) struct Inbound {
     peeked: Option<Result<Bytes, BoxError>>,
     /// Old code stops reading at the length, so the last bytes wait for trailers or an error.
     last: Option<Bytes>,
+    last_is_due: Option<Box<ModernFuture<Delay>>>,
     ended: bool,
 }
 
@@ -52,6 +61,7 @@ impl Inbound {
                 trailers: None,
                 peeked: None,
                 last: None,
+                last_is_due: None,
                 ended: false,
             })
         })
@@ -68,6 +78,12 @@ impl Inbound {
     pub(crate) fn take_whole(&mut self) -> Option<Bytes> {
         let is_whole = |data: &Bytes| Some(data.len() as u64) == self.length;
         self.peeked.take_if(|peeked| peeked.as_ref().is_ok_and(is_whole))?.ok()
+    }
+
+    /// Whether reading ahead found the end of a body that said it had no bytes.
+    #[cfg(feature = "hyper012")]
+    pub(crate) fn is_known_to_be_empty(&self) -> bool {
+        self.length == Some(0) && self.ended && self.peeked.is_none()
     }
 
     /// Whether hyper 1 has nothing more to give, so that it does not wait for this to be read.
@@ -88,7 +104,11 @@ impl Inbound {
             // A panic would drop whatever feeds the old body, and that reads as a clean end.
             let poll = catch_unwind(AssertUnwindSafe(|| Pin::new(&mut self.body).poll_frame(cx)));
             let panicked = |_| Poll::Ready(Some(Err("the body panicked".into())));
-            let frame = ready!(poll.unwrap_or_else(panicked));
+            let Poll::Ready(frame) = poll.unwrap_or_else(panicked) else {
+                ready!(self.poll_last_is_due(cx));
+                self.ended = true;
+                break;
+            };
             match self.take_frame(frame) {
                 Ok(None) => {}
                 Ok(Some(data)) => return Poll::Ready(Some(Ok(data))),
@@ -99,6 +119,15 @@ impl Inbound {
             }
         }
         Poll::Ready(self.last.take().map(Ok))
+    }
+
+    /// The old timer is used because, where there is none, it fails and does not panic.
+    fn poll_last_is_due(&mut self, cx: &mut Context<'_>) -> Poll<()> {
+        if self.last.is_none() {
+            return Poll::Pending;
+        }
+        let start = || Box::new(Delay::new(clock::now() + LONGEST_WAIT_FOR_END).into_modern());
+        Pin::new(self.last_is_due.get_or_insert_with(start)).poll(cx).map(drop)
     }
 
     fn take_frame(

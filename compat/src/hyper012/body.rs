@@ -148,7 +148,10 @@ pub(super) fn legacy_body_without_feeder(
     body.read_ahead();
     if may_upgrade {
         Err(Some(body))
-    } else if body.length.is_none() {
+    } else if body.is_known_to_be_empty() {
+        Ok(hyper012::Body::empty())
+    } else if matches!(body.length, None | Some(0)) {
+        // A `Body` with the length 0 has ended, where an HTTP/2 stream with it may yet fail.
         Ok(hyper012::Body::wrap_stream(Chunks(Scoped::new(body)).into_legacy()))
     } else {
         body.take_whole().map(|whole| whole.into_legacy().into()).ok_or(Some(body))

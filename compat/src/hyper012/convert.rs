@@ -117,7 +117,7 @@ where
     let (mut head, body) = new.into_parts();
     let (mut body, upgrade) = (Inbound::new(body), head.extensions.remove());
     let mut old = legacy_head(&mut head, body.as_deref_mut())?;
-    *old.body_mut() = legacy_body(body, upgrade);
+    *old.body_mut() = crate::with_scope(|| legacy_body(body, upgrade));
     Ok(old)
 }
 

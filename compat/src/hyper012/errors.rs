@@ -132,7 +132,9 @@ fn failing(step: Step, error: io::Error) -> Error {
     // The old code would take this kind for "not ready".
     let error =
         if error.kind() == io::ErrorKind::WouldBlock { io::Error::other(error) } else { error };
-    let script = Script { failure: Some((step, error)), ..Script::reading(REQUEST) };
+    // Before the first byte of a request, a failed read would pass for a close.
+    let input = if step == Step::Read { b"GET" } else { REQUEST };
+    let script = Script { failure: Some((step, error)), ..Script::reading(input) };
     failure_of(script, Ok(Response::<Body>::default()))
 }
 
@@ -201,13 +203,13 @@ enum Step {
 }
 
 /// A socket with fixed input, one of whose steps may fail.
-pub(super) struct Script {
+struct Script {
     input: Cursor<Vec<u8>>,
     failure: Option<(Step, io::Error)>,
 }
 
 impl Script {
-    pub(super) fn reading(input: &[u8]) -> Self {
+    fn reading(input: &[u8]) -> Self {
         Self { input: Cursor::new(input.to_vec()), failure: None }
     }
 
@@ -218,8 +220,10 @@ impl Script {
 
 impl Read for Script {
     fn read(&mut self, buf: &mut [u8]) -> io::Result<usize> {
-        self.take(Step::Read)?;
-        self.input.read(buf)
+        match self.input.read(buf)? {
+            0 => self.take(Step::Read).map(|()| 0),
+            count => Ok(count),
+        }
     }
 }
 

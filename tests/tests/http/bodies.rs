@@ -1,6 +1,6 @@
 use crate::{connect, pair011, pair012, read_until};
 use bytes::Bytes;
-use futures::stream;
+use futures::{StreamExt, stream};
 use futures_migrate_compat::{self as compat, hyper011 as compat011, hyper012 as compat012};
 use futures_migrate_tests::deadline;
 use futures01::{Future, Stream};
@@ -60,6 +60,47 @@ fn a_failed_short_or_long_body_is_never_a_success() {
         let whole = compat012::body_into_legacy(Claims(4, vec![Ok("ab"), Ok("cd")].into_iter()));
         assert_eq!(hyper012::body::Payload::content_length(&whole), Some(4));
         assert_eq!(&*whole.concat2().wait().unwrap(), b"abcd");
+    });
+}
+
+#[test]
+fn a_body_that_panics_is_an_error() {
+    deadline(|| {
+        let panics = || {
+            let frames = stream::iter([Some("ab"), None]).map(|text| match text {
+                Some(text) => io::Result::Ok(Frame::data(Bytes::from(text))),
+                None => std::panic::resume_unwind(Box::new("expected")),
+            });
+            Sized(StreamBody::new(frames))
+        };
+        assert!(compat012::body_into_legacy(panics()).concat2().wait().is_err());
+        assert!(compat011::body_into_legacy(panics()).concat2().wait().is_err());
+    });
+}
+
+#[test]
+fn a_body_keeps_the_cause_of_its_error() {
+    use std::error::Error;
+    deadline(|| {
+        let fails =
+            || Sized(StreamBody::new(stream::iter([Err::<Frame<Bytes>, _>(std::fmt::Error)])));
+        let error = compat012::body_into_legacy(fails()).concat2().wait().unwrap_err();
+        let mut causes = std::iter::successors(error.source(), |&cause| cause.source());
+        assert!(causes.any(|cause| cause.is::<std::fmt::Error>()), "{error:?}");
+    });
+}
+
+/// The reader has taken nothing, so the old body has no room for the error when the runtime ends.
+#[test]
+fn a_body_that_is_full_when_its_runtime_ends_fails_later() {
+    deadline(|| {
+        let first = stream::iter([io::Result::Ok(Frame::data(Bytes::from("ab")))]);
+        let runtime = futures_migrate_tests::current_thread();
+        let stalls = Sized(StreamBody::new(first.chain(stream::pending())));
+        let old = runtime.block_on(async { compat012::body_into_legacy(stalls) });
+        drop(runtime);
+        let read: Vec<_> = old.wait().map(|chunk| chunk.map(|it| it.to_vec()).ok()).collect();
+        assert_eq!(read, [Some(b"ab".to_vec()), None]);
     });
 }
 

@@ -102,3 +102,35 @@ fn a_value_of_one_side_only_is_a_typed_error() {
         (0..9000).map(|n| (format!("x-{n}").parse().unwrap(), HeaderValue::from(n))).collect();
     assert_eq!(compat012::headers_into_legacy(&many), Err(ConvertError::TooManyHeaders));
 }
+
+/// A thread remembers earlier requests to convert later ones, and nothing of them may show.
+#[test]
+fn a_request_has_its_own_headers_whatever_came_before() {
+    use proptest::prelude::*;
+    let name = prop::sample::select(&["host", "accept", "cookie", "x-id"][..]);
+    let value =
+        prop::sample::select(&["", "a", "b", "a value that is too long to be stored inline"][..]);
+    let requests = prop::collection::vec(
+        prop::collection::vec((name, value, prop::bool::weighted(0.2)), 0..4),
+        60,
+    );
+    proptest::test_runner::TestRunner::deterministic()
+        .run(&requests, |requests| {
+            for headers in requests {
+                let mut request = http::Request::new(String::new());
+                for (name, value, is_sensitive) in headers {
+                    let mut value = http::HeaderValue::from_static(value);
+                    value.set_sensitive(is_sensitive);
+                    request.headers_mut().append(name, value);
+                }
+                let expected = format!("{:?}", request.headers());
+                let old = compat012::request_into_legacy(request).unwrap();
+                prop_assert_eq!(&format!("{:?}", old.headers()), &expected);
+                prop_assert!(old.headers().keys().all(|name| old.headers().contains_key(name)));
+                let back = compat012::headers_into_modern(old.headers()).unwrap();
+                prop_assert_eq!(format!("{back:?}"), expected);
+            }
+            Ok(())
+        })
+        .unwrap();
+}

@@ -2,10 +2,13 @@
 
 mod bodies;
 mod conversions;
+mod http2;
 mod lifecycle;
 mod mounting;
 mod protocols;
+mod routes;
 mod services;
+mod settings;
 mod wire;
 
 use futures_migrate_compat as compat;

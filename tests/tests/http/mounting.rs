@@ -51,6 +51,7 @@ fn old_services_are_axum_fallbacks() {
             [ask(&server, request("/error")), ask(&server, request("/panic"))],
             ["end", "end"]
         );
+        assert_eq!(ask(&server, Request::new("HEAD", "/error")), "end");
         assert!(ask(&server, request("/broken-body")).ends_with("end"));
         assert!(
             ask(&server, Request::new("POST", "/echo").chunked(["a", "b"]))

@@ -133,30 +133,72 @@ fn on_upgrade_works_as_before() {
     failures.recv_timeout(futures_migrate_tests::DEADLINE).unwrap();
 }
 
-/// hyper 0.11 upgrades by taking its own connection apart, so that connection must be kept.
+/// Upgrades once it has read `/read`'s body, or at once and with the body unread, and says so.
+fn upgrades_with_a_body(request: Request<Body>) -> Response<Body> {
+    let must_read = request.uri() == "/read";
+    let (mut body, mut count) = (Some(request.into_body()), 0);
+    let read = futures01::future::poll_fn(move || {
+        while must_read && let Some(chunk) = futures01::try_ready!(body.as_mut().unwrap().poll()) {
+            count += chunk.len();
+        }
+        Ok((body.take().unwrap(), count).into())
+    });
+    let upgraded =
+        read.and_then(|(body, count)| body.on_upgrade().map(move |tunnel| (tunnel, count)));
+    tokio01::spawn(upgraded.map_err(drop).and_then(|(tunnel, count)| {
+        let (reader, writer) = tokio01::io::AsyncRead::split(tunnel);
+        let greeted = tokio01::io::write_all(writer, format!("<{count}>"));
+        greeted.and_then(|(writer, _)| tokio01::io::copy(reader, writer)).then(|_| Ok(()))
+    }));
+    Response::builder().status(101).body(Body::empty()).unwrap()
+}
+
 #[test]
-fn a_hyper011_upgrade_works_on_a_tokio_1_socket() {
-    use compat::prelude::*;
-    use hyper011::server::{Http, service_fn};
-    let server = Server::tokio1(|listener, _stop| async move {
-        let socket = listener.accept().await?.0.into_legacy_io();
-        let switch = service_fn(|_: hyper011::Request| {
-            Ok(hyper011::Response::<hyper011::Body>::new()
-                .with_status(hyper011::StatusCode::SwitchingProtocols))
-        });
-        let mut connection = Http::<hyper011::Chunk>::new().serve_connection(socket, switch);
-        let answered = futures01::future::poll_fn(|| connection.poll_without_shutdown());
-        answered.into_modern().await.map_err(std::io::Error::other)?;
-        let parts = connection.into_parts();
-        let mut socket = parts.io.into_inner();
-        tokio::io::AsyncWriteExt::write_all(&mut socket, &parts.read_buf).await?;
-        let (mut reader, mut writer) = socket.split();
-        tokio::io::copy(&mut reader, &mut writer).await.map(drop)
-    })
-    .unwrap();
-    let mut socket = connect(&server);
-    socket.write_all(b"GET / HTTP/1.1\r\nUpgrade: echo\r\n\r\nearly").unwrap();
-    assert!(read_until(&mut socket, "\r\n\r\n").starts_with("HTTP/1.1 101"));
-    socket.write_all(b" late").unwrap();
-    assert_eq!(read_until(&mut socket, "late"), "early late");
+fn a_request_with_a_body_can_upgrade() {
+    let service = || service_fn_ok(upgrades_with_a_body);
+    let old = Server::hyper012(service).unwrap();
+    let shim =
+        Server::tokio1(move |listener, stop| compat012::serve(listener, service, stop)).unwrap();
+    for server in [&old, &shim] {
+        for (path, framing, first, rest, greeting) in [
+            ("/read", "Content-Length: 4", "body", "", "<4>"),
+            ("/read", "Content-Length: 4", "bo", "dy", "<4>"),
+            ("/read", "Transfer-Encoding: chunked", "2\r\nbo\r\n", "2\r\ndy\r\n0\r\n\r\n", "<4>"),
+            ("/unread", "Content-Length: 4", "", "", "<0>"),
+        ] {
+            let mut socket = connect(server);
+            let head = format!("POST {path} HTTP/1.1\r\nUpgrade: echo\r\n{framing}\r\n\r\n{first}");
+            socket.write_all(head.as_bytes()).unwrap();
+            assert!(read_until(&mut socket, "\r\n\r\n").starts_with("HTTP/1.1 101"));
+            socket.write_all(rest.as_bytes()).unwrap();
+            assert_eq!(read_until(&mut socket, ">"), greeting);
+            socket.write_all(b"through").unwrap();
+            assert_eq!(read_until(&mut socket, "through"), "through");
+        }
+    }
+}
+
+#[test]
+fn http1_asks_for_no_trailers() {
+    struct FailsAtTrailers(Body);
+
+    impl hyper012::body::Payload for FailsAtTrailers {
+        type Data = hyper012::Chunk;
+        type Error = compat::http::BoxError;
+
+        fn poll_data(&mut self) -> futures01::Poll<Option<Self::Data>, Self::Error> {
+            Ok(self.0.poll()?)
+        }
+
+        fn poll_trailers(&mut self) -> futures01::Poll<Option<hyper012::HeaderMap>, Self::Error> {
+            Err("no trailers".into())
+        }
+    }
+
+    let service = || service_fn_ok(|_| Response::new(FailsAtTrailers("text".into())));
+    let shim = Server::tokio1(move |listener, stop| compat012::serve(listener, service, stop));
+    for server in [Server::hyper012(service).unwrap(), shim.unwrap()] {
+        let answer = crate::ask(&server, futures_migrate_parity::http::Request::new("GET", "/"));
+        assert_eq!(answer, r#"HTTP/1.1 200 OK | transfer-encoding: chunked | read "text""#);
+    }
 }

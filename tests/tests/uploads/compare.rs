@@ -2,7 +2,7 @@
 
 use crate::case::{Case, PAYLOAD, Protocol};
 use crate::client::ResponseEnd;
-use crate::excuses::{DECLARED, RACES};
+use crate::excuses::{DECLARED, DECLARED_FOR_SEPARATE_END, RACES};
 use crate::handler::End;
 use crate::script::{Hang, Observation, play};
 use crate::servers::Subject;
@@ -116,7 +116,8 @@ impl Verdict {
             if was == is {
                 continue;
             }
-            if let Some(excuse) = DECLARED.iter().find(|it| it.covers(field, case, old, shim)) {
+            let mut declared = DECLARED.iter().chain(DECLARED_FOR_SEPARATE_END);
+            if let Some(excuse) = declared.find(|it| it.covers(field, case, old, shim)) {
                 self.declared.push((excuse.why, name));
             } else if !RACES.iter().any(|race| race.covers(field, case, old, shim)) {
                 self.faults.push(format!("{name}: {field:?} was {was} and is {is}"));

@@ -6,6 +6,7 @@ use crate::client::ResponseEnd;
 use crate::compare::Field;
 use crate::handler::End;
 use crate::script::Observation;
+use crate::separate_end;
 use std::io::ErrorKind;
 
 const HTTP1: &[Protocol] = &[Protocol::Hyper011, Protocol::Hyper012];
@@ -121,6 +122,39 @@ pub(crate) const DECLARED: &[Declared] = &[
                 && old.read_it_whole(case)
                 && failed(old)
                 && shim.seen.end == Some(End::Clean)
+        },
+    },
+];
+
+/// These show only in the cases of [`separate_end`], which checks that they do.
+pub(crate) const DECLARED_FOR_SEPARATE_END: &[Declared] = &[
+    Declared {
+        why: "a `Body` that has not ended cannot be made with the length 0",
+        protocols: HTTP2,
+        field: Field::Length,
+        when: |case, old, shim| {
+            separate_end::includes(case) && (old.seen.length, shim.seen.length) == (Some(0), None)
+        },
+    },
+    Declared {
+        why: "a `Body` that lost its length 0 states none when it is handed back",
+        protocols: HTTP2,
+        field: Field::FramingHeaders,
+        when: |case, old, shim| {
+            case.answer == Answer::HandBack
+                && (old.seen.length, shim.seen.length) == (Some(0), None)
+                && shim.heard.headers.is_empty()
+        },
+    },
+    Declared {
+        why: "a sized `Body` ends with its last bytes, so an error takes their place",
+        protocols: HTTP2,
+        field: Field::Bytes,
+        when: |case, old, shim| {
+            separate_end::includes(case)
+                && old.seen.bytes.len() == case.size()
+                && failed(old)
+                && failed(shim)
         },
     },
 ];

@@ -5,6 +5,7 @@ use crate::client::{Client, Heard, ResponseEnd};
 use crate::handler::{Role, Seen};
 use crate::http1::Http1;
 use crate::http2::Http2;
+use crate::separate_end;
 use crate::servers::Subject;
 use futures_migrate_tests::DEADLINE;
 use futures01::sync::oneshot;
@@ -123,6 +124,9 @@ impl<'a, C: Client> Script<'a, C> {
     /// Waits until the handler, and a client that listens, have had all that is due to them.
     async fn catch_up(&mut self) -> Result<(), Hang> {
         let Self { case, sent, is_finished, .. } = *self;
+        if separate_end::is_all_but_the_end(case, sent, is_finished) {
+            return Ok(());
+        }
         let is_reading = self.gate.is_none();
         if is_reading {
             let end_is_due = is_finished && !self.end_is_withheld();
