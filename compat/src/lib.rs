@@ -27,8 +27,10 @@
 //! | `tokio::run`, `block_on_all` | the same on tokio 1 | `run`, `run_local` | `tokio01` |
 //! | `tokio::runtime`'s types | the same on tokio 1 | module `runtime01` | `tokio01` |
 //! | `core.run(future)` | tokio 1 in its tasks | `run_core` | `tokio-core` |
-//! | an old hyper service | hyper 1 in front | modules `hyper012`, `hyper011` | the same names |
-//! | an old hyper service | axum in front | the same, as a fallback | also `tower` |
+//! | an old hyper server or service | hyper 1 on the network | modules `hyper012`, `hyper011` | the same names |
+//! | an old hyper service | axum in front | `http::with_fallback` | also `axum08` |
+//! | a framework that owns its server | hyper 1 in front | `http::Front` | either hyper feature |
+//! | hyper 0.12's `Client` | hyper 1 on the network | `hyper012::Client` | `hyper012-client` |
 //!
 //! No feature is on by default, and `full` turns on all of them.
 

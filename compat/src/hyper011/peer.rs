@@ -7,8 +7,8 @@ thread_local! {
 
 /// The client's address, during a converted service's `call` or a factory's `new_service`.
 ///
-/// Only hyper 0.11 itself can set `Request::remote_addr`, so behind the shim
-/// that is `None`. Call this in its place. It knows the address under the
+/// Only hyper 0.11 itself can set `Request::remote_addr`, so that is `None` except after
+/// the drop-in's `bind` and `bind_connection`. Call this in its place. It knows the address under the
 /// shim's servers, or if the request has a [`Connection`](crate::http::Connection) extension.
 pub fn remote_addr() -> Option<SocketAddr> {
     PEER.get()

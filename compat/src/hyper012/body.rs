@@ -120,7 +120,9 @@ fn data_into_modern(data: impl Buf + Send + 'static) -> Bytes {
 /// Converts to hyper 0.12's own `Body`, keeping the length and errors.
 ///
 /// It polls `body` once. A sized body that is not all there yet is then fed by
-/// a tokio 1 task. The old type has no room for trailers, so they are dropped
+/// a tokio 1 task. The result ends cleanly only if `body` was whole.
+///
+/// The old type has no room for trailers, so they are dropped
 /// with a warning in the log: [`LegacyBody`] keeps them.
 pub fn body_into_legacy<B>(body: B) -> hyper012::Body
 where

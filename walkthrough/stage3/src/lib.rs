@@ -8,7 +8,7 @@ mod quote;
 mod routes;
 mod slow;
 
-use futures_migrate_compat::{self as compat, http::Options, http::from_tower};
+use futures_migrate_compat::{self as compat, http::Options, http::with_fallback};
 use hyper012::service::service_fn;
 use std::net::TcpListener;
 use walkthrough_common::Config;
@@ -25,9 +25,10 @@ pub async fn run(
     let listener = tokio::net::TcpListener::from_std(listener).expect("a listener");
 
     let app = compat::with_scope(|| routes::App::start(config));
-    let old = compat::hyper012::into_modern(service_fn(move |request| app.route(request)));
-    let router = pages::router().fallback_service(old);
-    compat::http::serve(listener, move |_| from_tower(router.clone()), stopped, Options::default())
-        .await;
+    let service = with_fallback(pages::router(), move |_connection| {
+        let app = app.clone();
+        compat::hyper012::into_modern(service_fn(move |request| app.route(request)))
+    });
+    compat::http::serve(listener, service, stopped, Options::default()).await;
     compat::idle().await;
 }

@@ -8,6 +8,8 @@ pub(crate) struct Entry {
     pub(crate) with: &'static [Package],
     /// Which of its tests are run.
     pub(crate) tests: Tests,
+    /// Tests of ours for both sides: a file of the crate, and what is appended to it.
+    pub(crate) added: &'static [(&'static str, &'static str)],
     /// Dependencies to hold at one version, as the two arguments of `cargo update --precise`.
     pub(crate) pins: &'static [(&'static str, &'static str)],
     /// What a run must find.

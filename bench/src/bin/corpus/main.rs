@@ -74,7 +74,10 @@ fn compare(entry: &'static Entry, scratch: &Scratch) -> Result<Comparison, Error
         originals.push(original);
         copies.push(copy);
     }
-    let test = |side: Side, packages: Vec<Files>| {
+    let test = |side: Side, mut packages: Vec<Files>| {
+        for (file, tests) in entry.added {
+            packages[0].0.entry(file.into()).or_default().extend(tests.bytes());
+        }
         progress(&format!("{}, {side}: building", entry.name()));
         let workspace = scratch.prepare(entry, side, packages)?;
         let programs = cargo::build_tests(&workspace, entry.tests)?;
