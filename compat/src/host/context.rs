@@ -117,12 +117,10 @@ pub(super) fn installed_host() -> Option<Arc<Host>> {
     with_hosts(|hosts| Arc::clone(&hosts.current))
 }
 
-/// The host that stands still while a wait on its thread has put another in its place.
-pub(super) fn blocked_host() -> Option<Arc<Host>> {
-    let blocked = |hosts: &Hosts| {
-        hosts.of_thread.clone().filter(|_| blocking::is_spare(&hosts.current.handle))
-    };
-    with_hosts(blocked).flatten()
+/// The host that stands still on this thread, if a wait has put `spare` in its place.
+pub(super) fn host_behind(spare: &Host) -> Option<Arc<Host>> {
+    let of_thread = |hosts: &Hosts| Arc::clone(hosts.of_thread.as_ref().unwrap_or(&hosts.current));
+    blocking::is_spare(&spare.handle).then(|| with_hosts(of_thread)).flatten()
 }
 
 fn on_old_code() {

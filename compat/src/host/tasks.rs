@@ -31,7 +31,7 @@ impl Host {
     where
         F: futures01::Future<Item: Send, Error: Send> + Send + 'static,
     {
-        self.start(future, self.tasks.add())
+        self.start(Guest::new(future, self), self.tasks.add())
     }
 
     /// Spawns `future` as an old executor would.
@@ -131,30 +131,36 @@ impl<F> Drop for Task<F> {
     }
 }
 
-/// A task that went to a spare runtime because its own stood still. Its own still waits for it,
-/// and for the tasks that it spawns.
-struct Guest {
-    future: BoxedTask,
-    home: Arc<Host>,
+/// A task that may have gone to a spare runtime because its own stood still. Its own, which is
+/// then its home, still waits for it and for the tasks that it spawns.
+struct Guest<F> {
+    // The future is dropped first, so a task that its destructor spawns is counted in time.
+    future: F,
+    home: Option<Home>,
 }
 
-impl Guest {
-    fn wrap(future: BoxedTask, runs_on: &Arc<Host>) -> BoxedTask {
-        let of_parent = || GUEST_OF.try_with(|home| home.borrow().clone()).ok().flatten();
-        match of_parent().or_else(context::blocked_host) {
-            Some(home) if !Arc::ptr_eq(&home, runs_on) && home.tasks.add() => {
-                Box::new(Self { future, home })
-            }
-            _ => future,
-        }
+struct Home(Arc<Host>);
+
+impl Drop for Home {
+    fn drop(&mut self) {
+        self.0.tasks.remove();
     }
 }
 
-impl futures01::Future for Guest {
-    type Item = ();
-    type Error = ();
+impl<F> Guest<F> {
+    fn new(future: F, runs_on: &Arc<Host>) -> Self {
+        let of_parent = GUEST_OF.try_with(|home| home.borrow().clone()).ok().flatten();
+        let home = of_parent.or_else(|| context::host_behind(runs_on));
+        let home = home.filter(|home| !Arc::ptr_eq(home, runs_on) && home.tasks.add());
+        Self { future, home: home.map(Home) }
+    }
+}
 
-    fn poll(&mut self) -> futures01::Poll<(), ()> {
+impl<F: futures01::Future> futures01::Future for Guest<F> {
+    type Item = F::Item;
+    type Error = F::Error;
+
+    fn poll(&mut self) -> futures01::Poll<F::Item, F::Error> {
         struct Leave(Option<Arc<Host>>);
 
         impl Drop for Leave {
@@ -163,15 +169,9 @@ impl futures01::Future for Guest {
             }
         }
 
-        let _leave = Leave(GUEST_OF.replace(Some(Arc::clone(&self.home))));
+        let enter = |Home(home): &Home| Leave(GUEST_OF.replace(Some(Arc::clone(home))));
+        let _leave = self.home.as_ref().map(enter);
         self.future.poll()
-    }
-}
-
-impl Drop for Guest {
-    fn drop(&mut self) {
-        self.future = Box::new(futures01::future::empty());
-        self.home.tasks.remove();
     }
 }
 
@@ -204,8 +204,7 @@ impl HostExecutor {
 impl Executor for HostExecutor {
     fn spawn(&mut self, future: BoxedTask) -> Result<(), SpawnError> {
         let host = context::installed_host().ok_or_else(SpawnError::shutdown)?;
-        let future = Guest::wrap(future, &host);
-        host.execute(future).map_err(|_| SpawnError::shutdown())
+        host.execute(Guest::new(future, &host)).map_err(|_| SpawnError::shutdown())
     }
 
     fn status(&self) -> Result<(), SpawnError> {

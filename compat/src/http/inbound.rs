@@ -3,7 +3,7 @@
 use super::BoxError;
 use crate::future::{IntoModernFuture, ModernFuture};
 use bytes::Bytes;
-use http::HeaderMap;
+use http::{HeaderMap, Method, Version};
 use http_body::{Body, Frame};
 use http_body_util::{BodyExt, combinators::UnsyncBoxBody};
 use std::io;
@@ -65,6 +65,21 @@ impl Inbound {
                 ended: false,
             })
         })
+    }
+
+    /// [`new`](Self::new) for a request. hyper 0.12 gave what an HTTP/2 client sent into a tunnel
+    /// as the body, and hyper 1 gives an empty one. That must not pass for all there is.
+    #[inline]
+    pub(crate) fn of_request<B>(head: &http::request::Parts, body: B) -> Option<Box<Self>>
+    where
+        B: Body<Data = Bytes, Error: Into<BoxError>> + Send + 'static,
+    {
+        if head.version == Version::HTTP_2 && head.method == Method::CONNECT && body.is_end_stream()
+        {
+            let why = "the data of an HTTP/2 CONNECT comes through an upgrade, not as a body";
+            return Self::new(Fails(Some(io::Error::new(io::ErrorKind::Unsupported, why))));
+        }
+        Self::new(body)
     }
 
     /// Polls once, which tells hyper 1 to send `100 Continue`.
@@ -167,6 +182,20 @@ impl Inbound {
             },
         }
         Ok(None)
+    }
+}
+
+struct Fails(Option<io::Error>);
+
+impl Body for Fails {
+    type Data = Bytes;
+    type Error = io::Error;
+
+    fn poll_frame(
+        mut self: Pin<&mut Self>,
+        _: &mut Context<'_>,
+    ) -> Poll<Option<io::Result<Frame<Bytes>>>> {
+        Poll::Ready(self.0.take().map(Err))
     }
 }
 

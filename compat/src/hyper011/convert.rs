@@ -107,7 +107,7 @@ where
     B: Body<Data = Bytes, Error: Into<BoxError>> + Send + 'static,
 {
     let (head, body) = new.into_parts();
-    crate::with_scope(|| legacy_request(&head, Inbound::new(body)))
+    crate::with_scope(|| legacy_request(&head, Inbound::of_request(&head, body)))
 }
 
 pub(super) fn legacy_request(

@@ -65,7 +65,8 @@ where
 
     fn call(&self, request: Request<B>) -> ModernResponse<S> {
         let (head, body) = request.into_parts();
-        let call = Call { service: self.clone(), head, body: Inbound::new(body), future: None };
+        let body = Inbound::of_request(&head, body);
+        let call = Call { service: self.clone(), head, body, future: None };
         ModernResponse { call: Scoped::new(call), bridge: ToModern::default() }
     }
 }

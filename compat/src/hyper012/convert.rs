@@ -115,7 +115,7 @@ where
     B: Body<Data = Bytes, Error: Into<BoxError>> + Send + 'static,
 {
     let (mut head, body) = new.into_parts();
-    let (mut body, upgrade) = (Inbound::new(body), head.extensions.remove());
+    let (mut body, upgrade) = (Inbound::of_request(&head, body), head.extensions.remove());
     let mut old = legacy_head(&mut head, body.as_deref_mut())?;
     *old.body_mut() = crate::with_scope(|| legacy_body(body, upgrade));
     Ok(old)

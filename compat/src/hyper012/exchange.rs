@@ -13,7 +13,6 @@ use http::{HeaderMap, Method, Request, Response, StatusCode, Version};
 use http_body::Body;
 use hyper012::body::Payload;
 use std::any::TypeId;
-use std::io;
 use std::task::{Poll, Waker, ready};
 
 pub(super) type OldRequest = http01::Request<hyper012::Body>;
@@ -39,10 +38,7 @@ impl Arrived {
         let is_from_network =
             is_from_network || TypeId::of::<B>() == TypeId::of::<axum::body::Body>();
         let is_http2 = head.version == Version::HTTP_2;
-        let mut body = Inbound::new(body);
-        if is_http2 && head.method == Method::CONNECT && body.is_none() {
-            body = tunnel_is_not_a_body();
-        }
+        let body = Inbound::of_request(&head, body);
         Self { head, body, shares_task_with_network: is_from_network && !is_http2 }
     }
 
@@ -77,14 +73,6 @@ impl Arrived {
         };
         Ok((request, exchange))
     }
-}
-
-/// hyper 0.12 gave what an HTTP/2 client sent into a tunnel as the body, and hyper 1 gives an
-/// empty one. That must not pass for all there is.
-fn tunnel_is_not_a_body() -> Option<Box<Inbound>> {
-    let why = "the data of an HTTP/2 CONNECT comes through `on_upgrade`, not as a body";
-    let error = io::Error::new(io::ErrorKind::Unsupported, why);
-    Inbound::new(ModernBody::<hyper012::Body>::from_outbound(Outbound::only(Err(error.into()))))
 }
 
 /// The answer to a request that `http` 0.1 cannot hold.

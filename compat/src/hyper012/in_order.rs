@@ -13,6 +13,7 @@ use http::{Request, Response};
 use hyper::body::Incoming;
 use hyper012::body::Payload;
 use hyper012::service::Service as OldService;
+use std::collections::VecDeque;
 use std::pin::Pin;
 use std::sync::mpsc;
 use std::task::{Context, Poll, Waker, ready};
@@ -29,22 +30,34 @@ pub(super) struct Dispatcher<S: OldService> {
     service: Scoped<S>,
     bridge: ToModern,
     /// `None` once the service has closed, which refuses every request.
-    line: Option<mpsc::Receiver<Waiting<S::Future>>>,
+    arrivals: Option<mpsc::Receiver<Waiting<S::Future>>>,
+    line: VecDeque<Waiting<S::Future>>,
 }
 
 impl<S: OldService<ReqBody = hyper012::Body>> Dispatcher<S> {
     pub(super) fn new(service: S) -> (Enqueue<S::Future>, Self) {
-        let (enqueue, line) = mpsc::channel();
+        let (enqueue, arrivals) = mpsc::channel();
         let service = Scoped::new(service);
-        (Enqueue(enqueue), Self { service, bridge: ToModern::default(), line: Some(line) })
+        (
+            Enqueue(enqueue),
+            Self {
+                service,
+                bridge: ToModern::default(),
+                arrivals: Some(arrivals),
+                line: VecDeque::new(),
+            },
+        )
     }
 
     /// Returns the error of `poll_ready`, once.
     pub(super) fn call_waiting(&mut self, waker: &Waker) -> Result<(), BoxError> {
-        let Some(line) = &self.line else { return Ok(()) };
-        let call_all = |service: &mut S| {
+        let Self { arrivals: Some(arrivals), line, .. } = self else { return Ok(()) };
+        line.extend(arrivals.try_iter());
+        // Cancelled streams do not count against the limit on streams, so they must not pile up.
+        line.retain(|(_, reply)| !reply.is_closed());
+        let mut call_all = |service: &mut S| {
             while modern_poll(service.poll_ready()).map_err(Into::into)?.is_ready()
-                && let Ok((request, reply)) = line.try_recv()
+                && let Some((request, reply)) = line.pop_front()
             {
                 let converted = Arrived::new(request).convert(waker);
                 let call = |(request, exchange)| Scoped::new((service.call(request), exchange));
@@ -54,7 +67,7 @@ impl<S: OldService<ReqBody = hyper012::Body>> Dispatcher<S> {
         };
         let bridge = &mut self.bridge;
         let called = self.service.with(|it| bridge.enter(Half::Reading, waker, || call_all(it)));
-        called.inspect_err(|_| self.line = None)
+        called.inspect_err(|_| (self.arrivals, self.line) = (None, VecDeque::new()))
     }
 }
 

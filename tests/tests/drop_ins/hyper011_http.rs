@@ -4,12 +4,13 @@
 use super::run;
 use super::server011::{Http, Request, Response, Service, service_fn};
 use crate::peers::{Fails, GET, Scripted, any_port, connected, read_to_close, read_until, send};
-use futures_migrate_tests::{DEADLINE, deadline, on_drop};
+use futures_migrate_tests::{DEADLINE, deadline, eventually, on_drop};
 use futures01::sync::oneshot;
 use futures01::{Future, Stream, future};
 use hyper011::header::ContentLength;
 use hyper011::{Body, Chunk, Error, StatusCode};
 use std::cell::Cell;
+use std::collections::HashSet;
 use std::io::{self, Write};
 use std::net::SocketAddr;
 use std::sync::mpsc;
@@ -199,6 +200,28 @@ fn errors_are_the_old_ones() {
     );
     assert_eq!(error_of("GET / HT", Fails::Never), "Incomplete");
     assert!(error_of("GET / HT", Fails::Reading).starts_with("Io(Os { code: 104"));
+}
+
+#[cfg(unix)]
+#[test]
+fn run_threads_serves_on_several() {
+    let (told, address) = mpsc::channel();
+    std::thread::spawn(move || {
+        let names = || {
+            Ok(service_fn(|_| {
+                Ok(Response::<Body>::new().with_body(format!("{:?}", std::thread::current().id())))
+            }))
+        };
+        let server = Http::new().bind(&any_port(), names).unwrap();
+        told.send(server.local_addr().unwrap()).unwrap();
+        server.run_threads(2);
+    });
+    let (address, mut threads) = (address.recv_timeout(DEADLINE).unwrap(), HashSet::new());
+    eventually("two threads have answered", || {
+        let answer = read_to_close(&mut send(address, "GET / HTTP/1.0\r\n\r\n"));
+        threads.extend(answer.split_once("ThreadId").map(|(_, id)| id.to_owned()));
+        threads.len() == 2
+    });
 }
 
 #[test]

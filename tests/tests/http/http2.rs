@@ -145,6 +145,22 @@ fn an_error_code_resets_the_stream_with_that_code() {
 }
 
 #[test]
+fn under_a_server_that_is_not_ours_a_failing_head_behind_a_router_gets_500() {
+    let fails = || service_fn(|_| Err::<Response<Body>, _>(io::Error::other("failed")));
+    let router = axum::Router::new().fallback_service(compat012::into_modern(fails()));
+    let server = Server::tokio1(|listener, _stop| async move {
+        let io = hyper_util::rt::TokioIo::new(listener.accept().await?.0);
+        let builder =
+            hyper::server::conn::http2::Builder::new(hyper_util::rt::TokioExecutor::new());
+        builder.serve_connection(io, from_tower(router)).await.map_err(io::Error::other)
+    });
+    let status = with_client(&server.unwrap(), async |mut client| {
+        client.send("HEAD", "/").await.unwrap().status()
+    });
+    assert_eq!(status, 500);
+}
+
+#[test]
 fn a_new_services_error_code_reaches_the_old_server() {
     let refuses =
         async |_| Err::<http::Response<String>, _>(h2::Error::from(Reason::REFUSED_STREAM));
@@ -257,6 +273,55 @@ fn the_order_outlasts_a_service_that_is_not_ready() {
     {
         assert_called_in_order(&server, &service);
     }
+}
+
+#[test]
+fn a_stream_that_is_cancelled_while_the_service_is_not_ready_is_never_called() {
+    struct Gated(future::Shared<oneshot::Receiver<()>>, Rationed);
+
+    impl Service for Gated {
+        type ReqBody = Body;
+        type ResBody = Body;
+        type Error = io::Error;
+        type Future = <Rationed as Service>::Future;
+
+        fn poll_ready(&mut self) -> futures01::Poll<(), io::Error> {
+            Ok(self.0.poll().map_or(Async::Ready(()), |it| it.map(drop)))
+        }
+
+        fn call(&mut self, request: Request<Body>) -> Self::Future {
+            self.1.call(request)
+        }
+    }
+
+    let ((open, opened), service) =
+        (oneshot::channel::<()>(), Rationed::new(usize::MAX, usize::MAX));
+    let (opened, calls) = (opened.shared(), Arc::clone(&service.calls));
+    let factory = move || io::Result::Ok(Gated(opened.clone(), service.clone()));
+    // On one thread, the stream's task has seen the reset by the second pong after it.
+    let server = Server::start(|listener, stop| {
+        current_thread().block_on(async {
+            let listener = tokio::net::TcpListener::from_std(listener).unwrap();
+            let stop =
+                async { compat::prelude::IntoModernFuture::into_modern(stop).await.unwrap() };
+            compat012::serve(listener, factory, stop).await.unwrap();
+        });
+    });
+    let address = server.as_ref().unwrap().address();
+    in_task(current_thread, move || async move {
+        let socket = tokio::net::TcpStream::connect(address).await.unwrap();
+        let (sender, mut connection) = h2::client::handshake(socket).await.unwrap();
+        let mut pings = connection.ping_pong().unwrap();
+        let mut client = Client { sender, connection: tokio::spawn(connection) };
+        let mut cancelled = Some(client.send("GET", "/cancelled"));
+        for round in 0..8 {
+            pings.ping(h2::Ping::opaque()).await.unwrap();
+            cancelled.take_if(|_| round == 3);
+        }
+        drop(open);
+        client.ask("GET", "/kept").await.unwrap();
+    });
+    assert_eq!(*calls.lock().unwrap(), ["/kept"]);
 }
 
 #[test]

@@ -61,6 +61,21 @@ fn old_services_are_axum_fallbacks() {
 }
 
 #[test]
+fn a_hyper011_header_with_a_control_character_costs_its_response() {
+    let service = || {
+        hyper011::server::service_fn(|_: hyper011::Request| {
+            let mut response = hyper011::Response::<hyper011::Body>::new();
+            response.headers_mut().set_raw("X-Bell", "\x07");
+            Ok(response)
+        })
+    };
+    let shim = Server::tokio1(move |listener, stop| {
+        compat011::serve(listener, move || Ok(service()), stop)
+    });
+    assert_eq!(ask(&shim.unwrap(), request("/")), "end");
+}
+
+#[test]
 fn serve_gives_a_router_the_old_defaults_and_the_peer() {
     let peer = compat011::on_thread(|_| {
         hyper011::server::service_fn(|_: hyper011::Request| {

@@ -179,6 +179,33 @@ fn a_request_with_a_body_can_upgrade() {
 }
 
 #[test]
+fn a_body_that_is_dropped_unread_is_no_longer_the_start_of_the_tunnel() {
+    let service = || {
+        service_fn_ok(|request: Request<Body>| {
+            let halves = request.into_body().on_upgrade().map(tokio01::io::AsyncRead::split);
+            let echo = halves.map_err(drop).and_then(|(reader, writer)| {
+                let greeted = tokio01::io::write_all(writer, ">");
+                greeted.and_then(|(writer, _)| tokio01::io::copy(reader, writer)).then(|_| Ok(()))
+            });
+            tokio01::spawn(echo);
+            Response::builder().status(101).body(Body::empty()).unwrap()
+        })
+    };
+    let shim = Server::tokio1(move |listener, stop| compat012::serve(listener, service, stop));
+    let echoed = [Server::hyper012(service), shim].map(|server| {
+        let server = server.unwrap();
+        let mut socket = connect(&server);
+        socket
+            .write_all(b"POST / HTTP/1.1\r\nUpgrade: echo\r\nContent-Length: 5\r\n\r\nbody ")
+            .unwrap();
+        read_until(&mut socket, ">");
+        socket.write_all(b"tunnel").unwrap();
+        read_until(&mut socket, "tunnel")
+    });
+    assert_eq!(echoed, ["body tunnel", "tunnel"]);
+}
+
+#[test]
 fn http1_asks_for_no_trailers() {
     struct FailsAtTrailers(Body);
 

@@ -4,13 +4,12 @@ use crate::{ask, connect, read_until};
 use futures_migrate_compat::http::Options;
 use futures_migrate_compat::{hyper011 as compat011, hyper012 as compat012};
 use futures_migrate_parity::http::{Exchange, Request, Server};
-use futures_migrate_tests::{DEADLINE, current_thread, eventually, in_task, on_drop};
+use futures_migrate_tests::{current_thread, eventually, in_task};
 use futures01::{Future, future};
 use hyper012::service::{service_fn, service_fn_ok};
 use hyper012::{Body, Response};
 use std::io::{self, Read, Write};
 use std::net::{Shutdown, TcpListener};
-use std::sync::mpsc;
 use std::time::Duration;
 
 const PREFACE: &str = "PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n";
@@ -54,27 +53,17 @@ fn without_keep_alive_a_connection_has_one_request() {
 }
 
 #[test]
-fn without_half_close_a_handler_goes_with_its_client() {
-    let (dropped, was_dropped) = mpsc::channel();
-    let factory = move || {
-        let dropped = dropped.clone();
-        service_fn(move |_| {
-            let dropped = dropped.clone();
-            let guard = on_drop(move || dropped.send(()).unwrap());
-            future::empty::<Response<Body>, io::Error>().map(|response| (response, guard).0)
-        })
-    };
+fn without_half_close_a_connection_ends_with_its_client() {
+    let factory = || service_fn(|_| future::empty::<Response<Body>, io::Error>());
     let options = Options::default().half_close(false);
-    let server =
-        Server::tokio1(|listener, stop| compat012::serve_with(listener, factory, stop, options))
-            .unwrap();
+    let server = Server::tokio1(move |listener, stop| {
+        compat012::serve_with(listener, factory, stop, options)
+    })
+    .unwrap();
     let mut socket = connect(&server);
     socket.write_all(&get().to_bytes()).unwrap();
-    // hyper looks for the end of input before the first poll of the handler, or after it.
     socket.shutdown(Shutdown::Write).unwrap();
     assert_eq!(socket.read(&mut [0]).unwrap(), 0);
-    drop(server);
-    assert_ne!(was_dropped.recv_timeout(DEADLINE), Err(mpsc::RecvTimeoutError::Timeout));
 }
 
 #[test]

@@ -37,6 +37,19 @@ fn nor_do_those_spawned_under_a_wait_that_blocks_the_only_thread() {
 }
 
 #[test]
+fn run_waits_for_a_task_that_compat_spawn_starts_under_such_a_wait() {
+    for is_old_wait in [true, false] {
+        let (report, reports) = mpsc::channel();
+        let task = future::lazy(|| old_delay(50)).then(move |_| report.send(()).map_err(drop));
+        let spawns = async { Ok::<_, ()>(compat::spawn(task)) };
+        let waits =
+            move || if is_old_wait { spawns.into_legacy().wait() } else { compat::wait(spawns) };
+        deadline(move || compat::run_local(future::lazy(waits)).map(drop)).unwrap();
+        assert_eq!(reports.try_recv(), Ok(()), "{is_old_wait}");
+    }
+}
+
+#[test]
 fn an_executor_from_any_handle_spawns_tasks_that_idle_waits_for() {
     on_both(|| async {
         let (report, reports) = mpsc::channel();
