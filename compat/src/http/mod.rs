@@ -17,7 +17,7 @@ mod fallback;
 mod front;
 pub(crate) mod inbound;
 pub(crate) mod opening;
-mod options;
+pub(crate) mod options;
 pub(crate) mod outbound;
 pub(crate) mod respond;
 pub(crate) mod rewound;

@@ -6,10 +6,13 @@ use std::time::Duration;
 const OLD_BUFFER_SIZE: usize = 8192 + 4096 * 100;
 
 /// The window with which HTTP/2 begins, and which hyper 0.12 left as it was.
-const OLD_WINDOW: u32 = 65_535;
+pub(crate) const OLD_WINDOW: u32 = 65_535;
 
-/// The default of h2 0.1.
-const OLD_HEADER_LIST_SIZE: u32 = 16 << 20;
+/// h2 0.1's limit. hyper 1's is 16 KiB.
+pub(crate) const OLD_HEADER_LIST_SIZE: u32 = 16 << 20;
+
+/// Every hyper panics on a smaller buffer.
+pub(crate) const LEAST_BUFFER_SIZE: usize = 8192;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Protocols {
@@ -76,9 +79,6 @@ impl Default for Options {
 }
 
 impl Options {
-    /// hyper 1 panics on a smaller buffer, as the old servers did.
-    pub(crate) const LEAST_BUFFER_SIZE: usize = 8192;
-
     /// What the old servers had, which is what the drop-ins begin with. It needs no tokio 1 timer.
     pub(crate) fn of_old_servers() -> Self {
         Self {

@@ -129,6 +129,7 @@ mod tests {
         },
         with: &[],
         tests: Tests::Unit,
+        added: &[],
         pins: &[],
         expected: Counts { passed: 1, on_tokio1: 1, lines: 1 },
     };

@@ -1,5 +1,6 @@
 use super::with_peer::WithPeer;
 use super::{AddrIncoming, Connection, Server};
+use crate::http::options::LEAST_BUFFER_SIZE;
 use crate::http::respond::opaque_debug;
 use crate::http::{OldIo, Options, Transport};
 use crate::hyper011::served::HyperService;
@@ -47,7 +48,7 @@ impl<B: AsRef<[u8]> + 'static> Http<B> {
     /// Limits the buffers of a connection, and so a request head. The default is 417,792.
     /// Less than 8,192 counts as that.
     pub fn max_buf_size(&mut self, bytes: usize) -> &mut Self {
-        self.options.max_buffer_size = Some(bytes.max(Options::LEAST_BUFFER_SIZE));
+        self.options.max_buffer_size = Some(bytes.max(LEAST_BUFFER_SIZE));
         self
     }
 

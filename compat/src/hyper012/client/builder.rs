@@ -2,6 +2,7 @@
 
 use super::{Client, HttpConnector};
 use crate::blocking::fallback::fallback;
+use crate::http::options::{LEAST_BUFFER_SIZE, OLD_HEADER_LIST_SIZE, OLD_WINDOW};
 use crate::prelude::IntoLegacyFuture;
 use futures01::future::Executor;
 use hyper_util::client::legacy::{self, connect::Connect};
@@ -10,15 +11,6 @@ use hyper012::body::Payload;
 use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
-
-/// The window that HTTP/2 starts with, which hyper 0.12 left as it is.
-const OLD_WINDOW: u32 = 65_535;
-
-/// h2 0.1's limit. hyper 1's is 16 KiB.
-const OLD_HEADER_LIST_SIZE: u32 = 16 << 20;
-
-/// The least that either hyper takes for `http1_max_buf_size`.
-const LEAST_BUFFER: usize = 8192;
 
 type OldTask = Box<dyn futures01::Future<Item = (), Error = ()> + Send>;
 
@@ -110,7 +102,10 @@ impl Builder {
     /// Below 8,192, as the old builder did.
     #[track_caller]
     pub fn http1_max_buf_size(&mut self, bytes: usize) -> &mut Self {
-        assert!(bytes >= LEAST_BUFFER, "the buffer cannot be smaller than {LEAST_BUFFER} bytes");
+        assert!(
+            bytes >= LEAST_BUFFER_SIZE,
+            "the buffer cannot be smaller than {LEAST_BUFFER_SIZE} bytes"
+        );
         self.read_buffer = Some(ReadBuffer::AtMost(bytes));
         self
     }

@@ -1,4 +1,5 @@
 use super::{AddrIncoming, AddrStream, Connection, Serve};
+use crate::http::options::LEAST_BUFFER_SIZE;
 use crate::http::{Options, Transport};
 use crate::hyper012::server::accept::Accept;
 use crate::hyper012::server::executor::{BoxedTask, Exec, ModernExecutor, Streams};
@@ -82,7 +83,7 @@ impl<E> Http<E> {
     ///
     /// Below 8,192, as the old one did.
     pub fn max_buf_size(&mut self, bytes: usize) -> &mut Self {
-        assert!(bytes >= Options::LEAST_BUFFER_SIZE, "max_buf_size must be at least 8192");
+        assert!(bytes >= LEAST_BUFFER_SIZE, "max_buf_size must be at least 8192");
         self.options.max_buffer_size = Some(bytes);
         self
     }
