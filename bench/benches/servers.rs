@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::process::Command;
 
-const PAIRS: [(&str, &str); 10] = [
+const PAIRS: [(&str, &str); 11] = [
     ("0.12 hosted", "0.12"),
     ("0.12 hosted", "0.12 on tokio-compat"),
     ("0.12 into_modern", "1"),
@@ -21,6 +21,7 @@ const PAIRS: [(&str, &str); 10] = [
     ("0.12 drop-in", "0.12"),
     ("0.11 serve", "1 on one thread"),
     ("0.11 serve", "0.11"),
+    ("0.11 drop-in", "0.11"),
     ("1", "0.12"),
 ];
 

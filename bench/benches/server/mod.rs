@@ -53,6 +53,18 @@ async fn rewrite(
     Ok(hyper::Response::builder().header("content-type", TYPE).body(TEXT.into()).unwrap())
 }
 
+/// As `Http::bind` serves, which cannot be given a listener.
+fn bind_connections011(listener: TcpListener) {
+    let mut core = tokio_core::reactor::Core::new().unwrap();
+    let (handle, address) = (core.handle(), listener.local_addr().unwrap());
+    let listener = tokio_core::net::TcpListener::from_listener(listener, &address, &handle);
+    let accept = listener.unwrap().incoming().for_each(|(socket, peer)| {
+        compat::hyper011::Http::new().bind_connection(&handle, socket, peer, service011());
+        Ok(())
+    });
+    compat::run_core(&mut core, accept).unwrap();
+}
+
 fn serve(name: &str, listener: TcpListener) {
     let factory012 = || Ok::<_, hyper012::Error>(service012());
     let whole012 = |listener| {
@@ -77,6 +89,7 @@ fn serve(name: &str, listener: TcpListener) {
             return old::server::serve011(listener, || Ok(service011()), future::empty::<(), ()>())
                 .unwrap();
         }
+        ("0.11 drop-in", _) => return bind_connections011(listener),
         _ => listener.set_nonblocking(true).unwrap(),
     }
     let mut builder = if one_thread || name == "0.11 serve" {

@@ -30,10 +30,16 @@ pub(crate) fn into_io(error: BoxError) -> io::Error {
             Some(code) => return io::Error::from_raw_os_error(code),
             None => (io.kind(), io.to_string()),
         },
-        None if is_cut_off(&*error) => (io::ErrorKind::UnexpectedEof, error.to_string()),
+        None if is_cut_off(&*error) => {
+            (io::ErrorKind::UnexpectedEof, innermost(&*error).to_string())
+        }
         None => (io::ErrorKind::Other, error.to_string()),
     };
     io::Error::new(kind, Caused { text, cause: error })
+}
+
+fn innermost<'a>(error: &'a (dyn Error + 'static)) -> &'a dyn Error {
+    error.source().map_or(error, innermost)
 }
 
 /// hyper 1 gives a body no other cause when its HTTP/1 connection ends first.

@@ -39,7 +39,7 @@ use std::sync::{Arc, Mutex};
 /// - The old service's response or error reaches hyper untouched by the router.
 ///
 /// It replaces the router's fallback. A nested router or a route with a fallback of its own
-/// keeps it, and `nest_service` takes all below its path. The router's layers see no request
+/// keeps it, and `route_service` and `nest_service` take every method of their paths. The router's layers see no request
 /// that goes to the old service. axum's `get` also takes `HEAD`.
 pub fn with_fallback<S>(
     router: Router,

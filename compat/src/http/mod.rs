@@ -23,6 +23,7 @@ pub(crate) mod respond;
 pub(crate) mod rewound;
 pub(crate) mod serve;
 pub(crate) mod shutdown;
+mod stalled;
 mod transport;
 
 pub use accept::Connection;

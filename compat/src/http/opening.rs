@@ -64,7 +64,7 @@ impl<T> Opening<T> {
     }
 
     pub(crate) fn into_rewound(self) -> Rewound<T> {
-        Rewound { unread: self.read.into(), error: self.error, io: self.io }
+        Rewound::new(self.read.into(), self.error, self.io)
     }
 }
 

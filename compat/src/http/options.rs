@@ -103,7 +103,8 @@ impl Options {
     /// so this is also the limit on idle keep-alive. The default is 30 seconds.
     /// The old servers had none, which is `None`.
     pub fn header_read_timeout(mut self, limit: impl Into<Option<Duration>>) -> Self {
-        self.header_read_timeout = limit.into();
+        // hyper adds it to the clock, which would overflow.
+        self.header_read_timeout = limit.into().filter(|limit| limit.as_secs() <= u32::MAX.into());
         self
     }
 

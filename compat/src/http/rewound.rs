@@ -1,5 +1,6 @@
 //! A connection whose first read has been made already.
 
+use super::stalled::Stalled;
 use bytes::{Buf, Bytes};
 use std::io::{self, IoSlice};
 use std::pin::Pin;
@@ -8,12 +9,17 @@ use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 
 /// Reads `unread`, then fails with `error` if there is one, and then reads `io`.
 pub(crate) struct Rewound<T> {
-    pub(crate) unread: Bytes,
-    pub(crate) error: Option<io::Error>,
-    pub(crate) io: T,
+    unread: Bytes,
+    error: Option<io::Error>,
+    io: T,
+    stalled: Stalled,
 }
 
 impl<T> Rewound<T> {
+    pub(crate) fn new(unread: Bytes, error: Option<io::Error>, io: T) -> Self {
+        Self { unread, error, io, stalled: Stalled::default() }
+    }
+
     /// The connection, and all that was read from it and not used: `buffered` by hyper, and the rest.
     pub(crate) fn into_parts(self, buffered: &[u8]) -> (T, bytes04::Bytes) {
         (self.io, [buffered, &self.unread].concat().into())
@@ -50,7 +56,8 @@ impl<T: AsyncWrite + Unpin> AsyncWrite for Rewound<T> {
         cx: &mut Context<'_>,
         buf: &[u8],
     ) -> Poll<io::Result<usize>> {
-        Pin::new(&mut self.io).poll_write(cx, buf)
+        let write = Pin::new(&mut self.io).poll_write(cx, buf);
+        self.stalled.note_write(write)
     }
 
     fn poll_write_vectored(
@@ -58,7 +65,8 @@ impl<T: AsyncWrite + Unpin> AsyncWrite for Rewound<T> {
         cx: &mut Context<'_>,
         slices: &[IoSlice<'_>],
     ) -> Poll<io::Result<usize>> {
-        Pin::new(&mut self.io).poll_write_vectored(cx, slices)
+        let write = Pin::new(&mut self.io).poll_write_vectored(cx, slices);
+        self.stalled.note_write(write)
     }
 
     fn is_write_vectored(&self) -> bool {
@@ -66,6 +74,7 @@ impl<T: AsyncWrite + Unpin> AsyncWrite for Rewound<T> {
     }
 
     fn poll_flush(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        self.stalled.note_flush(cx);
         Pin::new(&mut self.io).poll_flush(cx)
     }
 

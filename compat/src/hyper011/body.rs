@@ -97,14 +97,17 @@ pub(super) fn legacy_body(mut inbound: Box<Inbound>) -> hyper011::Body {
     body
 }
 
+/// Bounds what a dropped [`Pump`] takes from a stream that is always ready.
+const MOST_CHUNKS_AT_THE_END: usize = 64;
+
 /// Feeds a stream to an old `Body`, which can only be streamed through a channel.
-pub(super) struct Pump<S> {
+pub(super) struct Pump<S: Stream<Item = Chunk, Error = hyper011::Error>> {
     chunks: S,
     /// `None` once the end or an error has been passed on.
     sender: Option<Sender<hyper011::Result<Chunk>>>,
 }
 
-impl<S> Pump<S> {
+impl<S: Stream<Item = Chunk, Error = hyper011::Error>> Pump<S> {
     pub(super) fn new(chunks: S) -> (Self, hyper011::Body) {
         let (sender, body) = hyper011::Body::pair();
         (Self { chunks, sender: Some(sender) }, body)
@@ -133,12 +136,23 @@ impl<S: Stream<Item = Chunk, Error = hyper011::Error>> futures01::Future for Pum
     }
 }
 
-impl<S> Drop for Pump<S> {
-    /// A closed channel reads as a clean end, so a pump that is cut off says so first.
+impl<S: Stream<Item = Chunk, Error = hyper011::Error>> Drop for Pump<S> {
+    /// A closed channel reads as a clean end. So a pump that is cut off passes on what has
+    /// come already, and an error unless that was all.
     fn drop(&mut self) {
-        if let Some(sender) = &self.sender {
-            // A new sender has a free slot of its own.
-            let _ = sender.clone().try_send(Err(hyper011::Error::Incomplete));
+        let Some(sender) = self.sender.take() else { return };
+        // A new sender has a free slot of its own.
+        let send = |next| drop(sender.clone().try_send(next));
+        let may_poll =
+            !sender.is_closed() && futures01::task::is_in_task() && !std::thread::panicking();
+        for _ in (0..MOST_CHUNKS_AT_THE_END).filter(|_| may_poll) {
+            match self.chunks.poll() {
+                Ok(Async::Ready(Some(chunk))) => send(Ok(chunk)),
+                Ok(Async::Ready(None)) => return,
+                Ok(Async::NotReady) => break,
+                Err(error) => return send(Err(error)),
+            }
         }
+        send(Err(hyper011::Error::Incomplete));
     }
 }

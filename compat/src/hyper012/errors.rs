@@ -98,7 +98,13 @@ pub(super) fn make_service(error: BoxError) -> Error {
     error_of(Http::new().serve_incoming(incoming, Factory(Some(error))).collect())
 }
 
-/// "executor failed to spawn task"
+/// "tokio::spawn failed". Call it where that is so.
+pub(super) fn no_runtime() -> Error {
+    let incoming = stream::once::<_, io::Error>(Ok(Script::reading(b"")));
+    error_of(Server::builder(incoming).serve(Factory(None)))
+}
+
+/// "custom executor failed"
 pub(super) fn execute() -> Error {
     #[derive(Clone)]
     struct Refuses;
@@ -172,7 +178,7 @@ impl<C> MakeService<C> for Factory {
     type ResBody = Body;
     type Error = BoxError;
     type Service = Self;
-    type Future = future::Empty<Self, BoxError>;
+    type Future = FutureResult<Self, BoxError>;
     type MakeError = BoxError;
 
     fn poll_ready(&mut self) -> futures01::Poll<(), BoxError> {
@@ -180,7 +186,7 @@ impl<C> MakeService<C> for Factory {
     }
 
     fn make_service(&mut self, _: C) -> Self::Future {
-        future::empty()
+        future::ok(Self(None))
     }
 }
 

@@ -30,7 +30,13 @@ use std::task::{Context, Poll, Waker};
 /// **Clones share the one service**, and take turns in its `poll_ready` and `call`. The old
 /// server made one for each connection, and so do [`serve`](super::serve) and `http::with_fallback`.
 pub fn into_modern<S: OldService<ReqBody = hyper012::Body>>(service: S) -> ModernService<S> {
-    let gate = Gate { service: Scoped::new(service), waiting: None, failure: Failure::GoesToHyper };
+    let gate = Gate {
+        service: Scoped::new(service),
+        waiting: None,
+        failure: Failure::GoesToHyper,
+        was_called: false,
+        is_shutting_down: false,
+    };
     ModernService { gate: Arc::new(Mutex::new(gate)) }
 }
 
@@ -59,6 +65,12 @@ impl<S> ModernService<S> {
     /// Keeps the next failure for the caller, and returns the one that was kept.
     pub(super) fn take_failure(&self) -> Failure {
         std::mem::replace(&mut lock(&self.gate).failure, Failure::NoneYet)
+    }
+
+    /// From now on, a request that finds the service not ready closes the connection, unless it is
+    /// the first. hyper 0.12 had not read such a request, and took the connection for idle.
+    pub(super) fn shut_down(&self) {
+        lock(&self.gate).is_shutting_down = true;
     }
 
     /// The old service, if no clone and no future is left.
@@ -100,6 +112,8 @@ struct Gate<S> {
     /// Present while requests wait for the service, which remembers only one task.
     waiting: Option<Box<(Arc<Waiters>, ToModern)>>,
     failure: Failure,
+    was_called: bool,
+    is_shutting_down: bool,
 }
 
 impl<S: OldService> Gate<S> {
@@ -179,10 +193,16 @@ impl<S: OldService<ReqBody = hyper012::Body>> Call<S> {
             waker.wake_by_ref();
             Poll::Pending
         } else {
-            gate.poll_ready(waker)
+            match gate.poll_ready(waker) {
+                Poll::Pending if gate.is_shutting_down && gate.was_called => {
+                    Poll::Ready(Err("the service was not ready at the shutdown".into()))
+                }
+                ready => ready.map_err(Into::<BoxError>::into),
+            }
         };
         self.stage = match ready {
             Poll::Ready(Ok(())) => {
+                gate.was_called = true;
                 Stage::Called(gate.service.with(|it| it.call(request)), exchange)
             }
             Poll::Ready(Err(error)) => {
@@ -192,7 +212,7 @@ impl<S: OldService<ReqBody = hyper012::Body>> Call<S> {
                 Stage::Failed(match go_away {
                     Some(go_away) => {
                         go_away.send();
-                        reason::with_code(error.into(), h2::Reason::REFUSED_STREAM)
+                        reason::with_code(error, h2::Reason::REFUSED_STREAM)
                     }
                     None => reason::into_modern(error),
                 })

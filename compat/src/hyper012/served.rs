@@ -61,8 +61,14 @@ where
     pub(super) fn shut_down(&mut self) {
         match &mut self.state {
             State::Opening(opening, ..) => opening.shut_down(),
-            State::Http1(connection, _) => Pin::new(connection).graceful_shutdown(),
-            State::Upgradeable(connection, _) => Pin::new(connection).graceful_shutdown(),
+            State::Http1(connection, service) => {
+                service.shut_down();
+                Pin::new(connection).graceful_shutdown();
+            }
+            State::Upgradeable(connection, service) => {
+                service.shut_down();
+                Pin::new(connection).graceful_shutdown();
+            }
             State::Http2(http2) => http2.connection.as_mut().graceful_shutdown(),
             State::Moved => {}
         }

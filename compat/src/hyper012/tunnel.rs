@@ -64,7 +64,7 @@ impl Tunnel {
 /// Finds a `T` with nothing on top of it, as our servers, hyper's and hyper-util's hold one.
 fn bare_socket<T: Duplex + 'static>(upgraded: Upgraded) -> Result<Box<dyn Duplex>, Upgraded> {
     fn rewind(io: impl Duplex + 'static, unread: Bytes) -> Box<dyn Duplex> {
-        Box::new(Rewound { unread, error: None, io })
+        Box::new(Rewound::new(unread, None, io))
     }
 
     let ours = upgraded.downcast::<Opened<T>>().map(|it| rewind(it.io.into_inner(), it.read_buf));

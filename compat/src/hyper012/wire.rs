@@ -40,6 +40,7 @@ pub(super) struct Feed {
     is_chunking: bool,
     /// How much of a sized body is yet to be put in `unread`.
     left: Option<u64>,
+    is_cut_off: bool,
     waker: Waker,
     /// The `Body` that the connection made.
     pub(super) made: Option<hyper012::Body>,
@@ -68,6 +69,7 @@ impl Feed {
             body,
             is_chunking,
             left,
+            is_cut_off: false,
             waker,
             made: None,
             verdict: None,
@@ -114,17 +116,22 @@ impl Feed {
         self.body.as_ref().is_some_and(|body| !body.has_arrived())
     }
 
-    /// Fails the next read, unless the rest of the body is here.
+    /// From now on, a read that would have to wait fails.
     pub(super) fn cut_off(&mut self) {
-        self.body.take_if(|body| !body.has_arrived());
+        self.is_cut_off = true;
     }
 
     /// Gives at most `room` bytes.
     fn poll_read(&mut self, room: usize) -> Poll<io::Result<Bytes>> {
         if self.unread.is_empty() {
-            let ended = || io::Error::other("the runtime ended before the body did");
-            let body = self.body.as_mut().ok_or_else(ended)?;
-            let next = ready!(body.poll_data(&mut Context::from_waker(&self.waker))).transpose();
+            let mut cx = Context::from_waker(&self.waker);
+            let next =
+                match self.body.as_mut().map_or(Poll::Ready(None), |it| it.poll_data(&mut cx)) {
+                    Poll::Pending if self.is_cut_off => {
+                        Err("the runtime ended before the body did".into())
+                    }
+                    poll => ready!(poll).transpose(),
+                };
             let next = next.map_err(|error| cause::into_io(reason::into_legacy(error)))?;
             self.unread = match next {
                 _ if !self.is_chunking => {

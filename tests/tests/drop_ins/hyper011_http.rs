@@ -68,9 +68,13 @@ fn bind_tells_each_request_its_peer_and_waits_for_connections() {
     let mut client = send(address, GET);
     let peer = Some(client.local_addr().unwrap());
     assert!(read_until(&mut client, ">").ends_with(&format!("<1 {peer:?} GET / HTTP/1.1 0 0>")));
+    for _ in 0..70 {
+        client.write_all(GET.as_bytes()).unwrap();
+        assert!(read_until(&mut client, ">").contains(&format!("{peer:?}")));
+    }
     stop.send(()).unwrap();
     client.write_all(b"PUT /a?b HTTP/1.0\r\nContent-Length: 4\r\n\r\nbody").unwrap();
-    assert!(read_to_close(&mut client).ends_with(&format!("<2 {peer:?} PUT /a?b HTTP/1.0 1 4>")));
+    assert!(read_to_close(&mut client).ends_with(&format!("<72 {peer:?} PUT /a?b HTTP/1.0 1 4>")));
     ended.recv_timeout(DEADLINE).unwrap().unwrap();
 }
 

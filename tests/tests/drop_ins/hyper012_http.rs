@@ -191,6 +191,51 @@ fn a_connection_that_is_silent_at_shutdown_is_served_once() {
 }
 
 #[test]
+fn a_shutdown_does_not_wait_for_a_service_that_is_no_longer_ready() {
+    struct Tires(bool, mpsc::Sender<()>);
+
+    impl Service for Tires {
+        type ReqBody = Body;
+        type ResBody = Body;
+        type Error = io::Error;
+        type Future = future::FutureResult<Response<Body>, io::Error>;
+
+        fn poll_ready(&mut self) -> futures01::Poll<(), io::Error> {
+            let _ = self.0.then(|| self.1.send(()));
+            Ok(if self.0 { Async::NotReady } else { Async::Ready(()) })
+        }
+
+        fn call(&mut self, _: Request<Body>) -> Self::Future {
+            self.0 = true;
+            future::ok(Response::new("hello".into()))
+        }
+    }
+
+    let ((mut client, socket), (tired, is_tired)) = (connected(&GET.repeat(2)), mpsc::channel());
+    let mut connection = Http::new().serve_connection(socket, Tires(false, tired));
+    let ended = start(future::poll_fn(move || {
+        let polled = connection.poll()?;
+        if polled.is_ready() || is_tired.try_recv().is_err() {
+            return Ok(polled);
+        }
+        connection.graceful_shutdown();
+        connection.poll()
+    }));
+    ended.recv_timeout(DEADLINE).unwrap().unwrap();
+    assert_eq!(read_to_close(&mut client).matches("hello").count(), 1);
+}
+
+#[test]
+fn http2_with_no_executor_is_an_error() {
+    const SETTINGS_AND_A_GET: &[u8] =
+        &[0, 0, 0, 4, 0, 0, 0, 0, 0, 0, 0, 6, 1, 5, 0, 0, 0, 1, 0x82, 0x86, 0x84, 1, 1, b'a'];
+    let (mut client, socket) = connected(PREFACE);
+    client.write_all(SETTINGS_AND_A_GET).unwrap();
+    let error = deadline(|| Http::new().serve_connection(socket, HELLO).wait().unwrap_err());
+    assert!(error.to_string().contains("is a tokio runtime running this future?"), "{error}");
+}
+
+#[test]
 fn a_connection_comes_apart() {
     let (mut client, socket) = connected("GET / HTTP/1.1\r\nConnection: close\r\n\r\nleft over");
     let parts = start(Http::new().serve_connection(socket, HELLO).without_shutdown());

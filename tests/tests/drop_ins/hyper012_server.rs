@@ -191,5 +191,5 @@ fn a_server_ends_with_the_old_errors() {
         texts[..2],
         ["error accepting connection: mine", "error from user's MakeService: mine"]
     );
-    assert!(texts[2].starts_with("executor failed to spawn task"), "{texts:?}");
+    assert!(texts[2].contains("is a tokio runtime running this future?"), "{texts:?}");
 }

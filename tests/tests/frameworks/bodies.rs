@@ -37,6 +37,25 @@ fn each_chunk_comes_back_before_the_next_is_sent() {
     }
 }
 
+/// Whether the answer is read before the upload is flushed is a race, so this has many tries.
+#[test]
+fn an_upload_that_outlasts_its_answer_always_ends() {
+    deadline(|| {
+        let (server, calls) = behind_front();
+        let request =
+            format!("POST / HTTP/1.1\r\ncontent-length: 100000\r\n\r\n{}", "a".repeat(100_000));
+        for _ in 0..120 {
+            let mut socket = send(&server, &request);
+            let Call { request, answer, .. } = calls.next();
+            let reader = std::thread::spawn(|| text(request.into_body()));
+            answer.body("early");
+            read_until(&mut socket, "early");
+            drop(socket);
+            assert_eq!(reader.join().unwrap().unwrap().len(), 100_000);
+        }
+    });
+}
+
 #[test]
 fn a_client_that_waits_for_100_continue_gets_one() {
     for (server, calls) in both() {

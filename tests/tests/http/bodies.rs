@@ -2,7 +2,7 @@ use crate::{connect, pair011, pair012, read_until};
 use bytes::Bytes;
 use futures::{StreamExt, stream};
 use futures_migrate_compat::{self as compat, hyper011 as compat011, hyper012 as compat012};
-use futures_migrate_tests::deadline;
+use futures_migrate_tests::{deadline, in_task};
 use futures01::{Future, Stream};
 use http_body_util::StreamBody;
 use hyper::body::{Body, Frame, SizeHint};
@@ -105,6 +105,24 @@ fn a_body_that_is_full_when_its_runtime_ends_fails_later() {
 }
 
 #[test]
+fn a_body_that_has_all_come_when_its_runtime_ends_is_whole() {
+    deadline(|| {
+        let halves = || {
+            let frames =
+                ["first", "final"].map(|text| io::Result::Ok(Frame::data(Bytes::from(text))));
+            Sized(StreamBody::new(stream::iter(frames)))
+        };
+        let runtime = futures_migrate_tests::current_thread();
+        let (old011, old012) = runtime.block_on(async {
+            (compat011::body_into_legacy(halves()), compat012::body_into_legacy(halves()))
+        });
+        drop(runtime);
+        assert_eq!(&*old011.concat2().wait().unwrap(), b"firstfinal");
+        assert_eq!(&*old012.concat2().wait().unwrap(), b"firstfinal");
+    });
+}
+
+#[test]
 fn a_body_whose_feeding_task_dies_with_its_runtime_fails() {
     deadline(|| {
         let silent = || StreamBody::new(stream::pending::<io::Result<Frame<Bytes>>>());
@@ -146,6 +164,33 @@ fn an_echo_answers_before_the_request_has_ended() {
         socket.write_all(b"final").unwrap();
         read_until(&mut socket, "final");
     }
+}
+
+/// The second request is read while the first response waits for room. There is no control,
+/// since hyper 0.12 fails a debug assertion here.
+#[test]
+fn a_request_behind_an_early_answer_that_is_not_yet_sent_is_served() {
+    use hyper012::{Body, Request, Response, service::service_fn_ok};
+    use tokio::io::{AsyncReadExt, AsyncWriteExt};
+    in_task(futures_migrate_tests::current_thread, || async {
+        let (read, mut was_read) = tokio::sync::mpsc::unbounded_channel();
+        let service = service_fn_ok(move |request: Request<Body>| {
+            let read = read.clone();
+            tokio01::spawn(
+                request.into_body().into_future().then(move |_| read.send(()).map_err(drop)),
+            );
+            Response::new(Body::from(vec![b'x'; 1000]))
+        });
+        let (mut client, io) = tokio::io::duplex(200);
+        compat::spawn(compat012::Http::new().serve_connection(io, service));
+        client.write_all(b"POST / HTTP/1.1\r\nContent-Length: 4\r\n\r\n").await.unwrap();
+        client.read_u8().await.unwrap();
+        client.write_all(b"bodyGET / HTTP/1.0\r\n\r\n").await.unwrap();
+        was_read.recv().await.unwrap();
+        let mut answers = String::new();
+        client.read_to_string(&mut answers).await.unwrap();
+        assert_eq!(answers.matches("200 OK").count(), 2);
+    });
 }
 
 #[test]

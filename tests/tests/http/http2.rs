@@ -145,7 +145,7 @@ fn an_error_code_resets_the_stream_with_that_code() {
 }
 
 #[test]
-fn under_a_server_that_is_not_ours_a_failing_head_behind_a_router_gets_500() {
+fn under_a_server_that_is_not_ours_a_failure_behind_a_router_may_show_as_500() {
     let fails = || service_fn(|_| Err::<Response<Body>, _>(io::Error::other("failed")));
     let router = axum::Router::new().fallback_service(compat012::into_modern(fails()));
     let server = Server::tokio1(|listener, _stop| async move {
@@ -154,10 +154,10 @@ fn under_a_server_that_is_not_ours_a_failing_head_behind_a_router_gets_500() {
             hyper::server::conn::http2::Builder::new(hyper_util::rt::TokioExecutor::new());
         builder.serve_connection(io, from_tower(router)).await.map_err(io::Error::other)
     });
-    let status = with_client(&server.unwrap(), async |mut client| {
-        client.send("HEAD", "/").await.unwrap().status()
-    });
-    assert_eq!(status, 500);
+    let head = async |mut client: Client| client.send("HEAD", "/").await.map(|it| it.status());
+    let outcome = with_client(&server.unwrap(), head).map_err(|error| error.reason());
+    let either = [Ok(http::StatusCode::INTERNAL_SERVER_ERROR), Err(Some(Reason::INTERNAL_ERROR))];
+    assert!(either.contains(&outcome), "{outcome:?}");
 }
 
 #[test]

@@ -120,6 +120,11 @@ fn the_limits_on_a_head_can_be_set() {
         ask(&hello(Options::default().max_header_size(1000)), large()).starts_with("HTTP/1.1 431")
     );
 
+    assert!(
+        ask(&hello(Options::default().header_read_timeout(Duration::MAX)), get())
+            .starts_with("HTTP/1.1 200")
+    );
+
     let impatient = hello(Options::default().header_read_timeout(Duration::from_millis(20)));
     for sent in ["", "PRI * HT", "GET / HTTP/1.1\r\nx-slow: "] {
         assert_eq!(ask(&impatient, Request::raw(sent)), "end");

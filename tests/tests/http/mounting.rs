@@ -61,18 +61,22 @@ fn old_services_are_axum_fallbacks() {
 }
 
 #[test]
-fn a_hyper011_header_with_a_control_character_costs_its_response() {
+fn a_hyper011_header_that_hyper_1_refuses_costs_its_response() {
     let service = || {
-        hyper011::server::service_fn(|_: hyper011::Request| {
-            let mut response = hyper011::Response::<hyper011::Body>::new();
-            response.headers_mut().set_raw("X-Bell", "\x07");
+        hyper011::server::service_fn(|request: hyper011::Request| {
+            let mut response = hyper011::Response::<hyper011::Body>::new().with_body("text");
+            match request.path() {
+                "/bell" => response.headers_mut().set_raw("X-Bell", "\x07"),
+                _ => response.headers_mut().set_raw("Content-Length", "none"),
+            }
             Ok(response)
         })
     };
     let shim = Server::tokio1(move |listener, stop| {
         compat011::serve(listener, move || Ok(service()), stop)
     });
-    assert_eq!(ask(&shim.unwrap(), request("/")), "end");
+    let shim = shim.unwrap();
+    assert_eq!([ask(&shim, request("/bell")), ask(&shim, request("/length"))], ["end", "end"]);
 }
 
 #[test]

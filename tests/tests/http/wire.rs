@@ -150,6 +150,45 @@ fn hyper011_from_a_table() {
 }
 
 #[test]
+fn the_rarer_differences_are_as_listed() {
+    let first_line = |server: &Server, request: &Request| {
+        ask(server, request.clone()).split(" | ").next().unwrap().to_owned()
+    };
+    let (ok, bad) = ("HTTP/1.1 200 OK", "HTTP/1.1 400 Bad Request");
+    let (long, too_long) =
+        (get(&format!("/empty?{}", "a".repeat(70_000))), "HTTP/1.1 414 URI Too Long");
+    let preface = Request::raw("PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n");
+    let (pair011, pair012) = (pair011(), pair012());
+    for (pair, request, expected) in [
+        (&pair011, get("/a`b"), [ok, bad]),
+        (&pair011, get("/?a>b"), [ok, bad]),
+        (&pair011, preface, [bad, "end"]),
+        (&pair011, long.clone(), [ok, too_long]),
+        (&pair012, long, [bad, too_long]),
+    ] {
+        assert_eq!(pair.each_ref().map(|server| first_line(server, &request)), expected);
+    }
+    let switched =
+        pair012.map(|server| ask(&server, get("/status?101")).contains("content-length"));
+    assert_eq!(switched, [true, false]);
+}
+
+#[test]
+fn a_response_that_falls_short_of_its_length_may_lose_its_bytes() {
+    let service = || {
+        hyper012::service::service_fn(|_| {
+            let body =
+                hyper012::Body::wrap_stream(futures01::stream::once::<_, String>(Ok("short")));
+            hyper012::Response::builder().header("content-length", "9").body(body)
+        })
+    };
+    let shim =
+        Server::tokio1(move |listener, stop| compat::hyper012::serve(listener, service, stop));
+    let answers = [Server::hyper012(service), shim].map(|server| ask(&server.unwrap(), get("/")));
+    assert_eq!(answers, [r#"HTTP/1.1 200 OK | content-length: 9 | read "short" | end"#, "end"]);
+}
+
+#[test]
 fn generated_requests() {
     for [old, shim] in [pair012(), pair011()] {
         let described = "/[a-z%0-9/.]{0,8}(\\?[a-z=&%]{0,6})?";

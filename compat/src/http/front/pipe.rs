@@ -10,6 +10,7 @@
 //!   body, hyper 0.12 calls it without finishing its flush, and would lose the end of its answer.
 //! - No waker is woken while the state is locked.
 
+use crate::http::stalled::Stalled;
 use crate::support::lock;
 use bytes::{Buf, BytesMut};
 use std::io::{self, ErrorKind, IoSlice};
@@ -23,7 +24,7 @@ const CAPACITY: usize = 64 * 1024;
 
 pub(super) fn new() -> (FrontEnd, OldEnd) {
     let pipe = Pipe(Arc::default());
-    (FrontEnd(pipe.clone()), OldEnd(pipe))
+    (FrontEnd(pipe.clone(), Stalled::default()), OldEnd(pipe))
 }
 
 fn total(slices: &[IoSlice<'_>]) -> usize {
@@ -178,7 +179,7 @@ impl Pipe {
 
 /// The end that hyper 1's client has.
 #[derive(Debug)]
-pub(super) struct FrontEnd(Pipe);
+pub(super) struct FrontEnd(Pipe, Stalled);
 
 impl FrontEnd {
     pub(super) fn pipe(&self) -> Pipe {
@@ -214,11 +215,11 @@ impl AsyncWrite for FrontEnd {
     }
 
     fn poll_write_vectored(
-        self: Pin<&mut Self>,
+        mut self: Pin<&mut Self>,
         cx: &mut Context<'_>,
         slices: &[IoSlice<'_>],
     ) -> Poll<io::Result<usize>> {
-        self.0.with(|state, woken| {
+        let write = self.0.with(|state, woken| {
             if !state.to_front.ended {
                 state.to_old.write(cx, slices, woken)
             } else if state.is_tunnel() {
@@ -226,7 +227,8 @@ impl AsyncWrite for FrontEnd {
             } else {
                 Poll::Ready(Ok(total(slices)))
             }
-        })
+        });
+        self.1.note_write(write)
     }
 
     fn is_write_vectored(&self) -> bool {
@@ -234,7 +236,8 @@ impl AsyncWrite for FrontEnd {
     }
 
     /// hyper calls this when its own buffer is empty.
-    fn poll_flush(self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<io::Result<()>> {
+    fn poll_flush(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        self.1.note_flush(cx);
         if self.0.with(|state, _| state.sending == Sending::FailedBody) {
             self.0.stop_writing();
         }

@@ -76,7 +76,7 @@ fn old_error(error: hyper::Error) -> Error {
         None if error.is_parse() && says("method") => Error::Method,
         None if error.is_parse() && says("version") => Error::Version,
         None if error.is_parse() && says("URI") => {
-            "".parse::<hyper011::Uri>().err().map_or(Error::Header, Error::Uri)
+            "http://[".parse::<hyper011::Uri>().err().map_or(Error::Header, Error::Uri)
         }
         None if error.is_parse() => Error::Header,
         None if error.is_user() && says("1xx") => Error::Status,

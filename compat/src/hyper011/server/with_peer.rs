@@ -1,41 +1,63 @@
 //! Gives requests their `remote_addr`, which only hyper 0.11 itself can set.
 //!
-//! Beside each real connection runs an old one in memory that was told the same address. For each
-//! real request it is sent a fixed empty one, and that is then filled with the real one's parts.
+//! Beside each real connection runs an old one in memory that was told the same address. It is
+//! sent fixed empty requests, and each of those is later filled with the parts of a real one.
+//! That connection is a task of its own, so it is asked for several at a time.
 
 use crate::hyper011::peer::with_peer;
-use futures01::unsync::{mpsc, oneshot};
-use futures01::{Async, Future, Poll, Stream};
+use futures01::unsync::mpsc;
+use futures01::{Async, Future, Poll, Stream, future};
 use hyper011::server::{Http, Service, service_fn};
 use hyper011::{Body, Chunk, Error, Request, Response};
-use std::cell::Cell;
-use std::io::{self, Read, Write};
+use std::cell::{Cell, RefCell};
+use std::io::{self, Cursor, Read, Write};
 use std::net::SocketAddr;
 use std::rc::Rc;
 use tokio_core::reactor::Handle;
 
-type Reply = oneshot::Sender<Request>;
+const EMPTY_REQUEST: &str = "GET / HTTP/1.1\r\n\r\n";
+
+/// The first batch has one request, and each next one twice as many, up to this.
+const LARGEST_BATCH: usize = 16;
 
 pub(super) struct WithPeer<S> {
-    service: Rc<S>,
+    shared: Rc<Shared<S>>,
+    orders: mpsc::UnboundedSender<usize>,
+    /// How many empty requests have been ordered and not yet spoken for.
+    ordered: Cell<usize>,
+    batch: Cell<usize>,
+}
+
+struct Shared<S> {
+    service: S,
     peer: SocketAddr,
-    asks: mpsc::UnboundedSender<Reply>,
+    /// A connection has one request at a time, so one task at most waits here.
+    empty_requests: RefCell<mpsc::UnboundedReceiver<Request>>,
 }
 
 impl<S> WithPeer<S> {
     /// The old connection is a task of `handle`, and ends when this is dropped.
     pub(super) fn new(service: S, peer: SocketAddr, handle: &Handle) -> Self {
-        let ((asks, asked), reply) = (mpsc::unbounded(), Rc::new(Cell::new(None::<Reply>)));
-        let wire = Wire { asked, reply: Rc::clone(&reply), unread: &[] };
-        let hand_over = service_fn(move |blank: Request| {
-            if let Some(reply) = reply.take() {
-                let _unless_gone = reply.send(blank);
-            }
+        let ((orders, ordered), (deliver, delivered)) = (mpsc::unbounded(), mpsc::unbounded());
+        let hand_over = service_fn(move |empty: Request| {
+            let _unless_gone = deliver.unbounded_send(empty);
             Ok(Response::<Body>::new())
         });
+        let wire = Wire { orders: ordered, unread: Cursor::default() };
         #[expect(deprecated, reason = "nothing else takes an address")]
         Http::<Chunk>::new().bind_connection(handle, wire, peer, hand_over);
-        Self { service: Rc::new(service), peer, asks }
+        let shared = Rc::new(Shared { service, peer, empty_requests: RefCell::new(delivered) });
+        Self { shared, orders, ordered: Cell::new(0), batch: Cell::new(1) }
+    }
+
+    fn reserve_one(&self) {
+        if self.ordered.get() == 0 {
+            let count = self.batch.replace(LARGEST_BATCH.min(self.batch.get() * 2));
+            // If the old connection has gone with its `Core`, the deliveries end too.
+            let _ = self.orders.unbounded_send(count);
+            self.ordered.set(count);
+        }
+        self.ordered.update(|count| count - 1);
     }
 }
 
@@ -46,39 +68,41 @@ impl<S: Service<Request = Request, Error = Error> + 'static> Service for WithPee
     type Future = Box<dyn Future<Item = S::Response, Error = Error>>;
 
     fn call(&self, mut real: Request) -> Self::Future {
-        let (service, peer, (reply, blank)) =
-            (Rc::clone(&self.service), self.peer, oneshot::channel());
-        // If the old connection has gone with its `Core`, `reply` is dropped and `blank` fails.
-        let _ = self.asks.unbounded_send(reply);
-        Box::new(blank.map_err(|_| Error::Closed).and_then(move |mut request: Request| {
+        self.reserve_one();
+        let shared = Rc::clone(&self.shared);
+        let called = future::poll_fn(move || {
+            let mut request = match shared.empty_requests.borrow_mut().poll() {
+                Ok(Async::Ready(Some(empty))) => empty,
+                Ok(Async::NotReady) => return Ok(Async::NotReady),
+                Ok(Async::Ready(None)) | Err(()) => return Err(Error::Closed),
+            };
             request.set_method(real.method().clone());
             request.set_uri(real.uri().clone());
             request.set_version(real.version());
             std::mem::swap(request.headers_mut(), real.headers_mut());
             *request.body_mut() = real.body_mut().take();
-            with_peer(Some(peer), || service.call(request))
-        }))
+            Ok(Async::Ready(with_peer(Some(shared.peer), || shared.service.call(request))))
+        });
+        Box::new(called.flatten())
     }
 }
 
-/// Reads one empty request for each that is asked for, and swallows the responses.
+/// Reads as many empty requests as are ordered, and swallows the responses.
 struct Wire {
-    asked: mpsc::UnboundedReceiver<Reply>,
-    /// A connection has one request at a time, so one place is enough.
-    reply: Rc<Cell<Option<Reply>>>,
-    unread: &'static [u8],
+    orders: mpsc::UnboundedReceiver<usize>,
+    unread: Cursor<String>,
 }
 
 impl Read for Wire {
     fn read(&mut self, buf: &mut [u8]) -> io::Result<usize> {
-        if self.unread.is_empty() {
-            match self.asked.poll() {
-                Ok(Async::NotReady) => return Err(io::ErrorKind::WouldBlock.into()),
-                Ok(Async::Ready(Some(reply))) => self.reply.set(Some(reply)),
-                Ok(Async::Ready(None)) | Err(()) => return Ok(0),
-            }
-            self.unread = b"GET / HTTP/1.1\r\n\r\n";
+        if let count @ 1.. = self.unread.read(buf)? {
+            return Ok(count);
         }
+        self.unread = match self.orders.poll() {
+            Ok(Async::NotReady) => return Err(io::ErrorKind::WouldBlock.into()),
+            Ok(Async::Ready(Some(count))) => Cursor::new(EMPTY_REQUEST.repeat(count)),
+            Ok(Async::Ready(None)) | Err(()) => return Ok(0),
+        };
         self.unread.read(buf)
     }
 }

@@ -2,14 +2,14 @@
 
 use crate::bridge::{ToLegacy, legacy_poll};
 use crate::http::respond::opaque_debug;
-use crate::hyper012::ModernBody;
 use crate::hyper012::in_order::StreamResponse;
+use crate::hyper012::{ModernBody, errors};
 use futures01::Future;
 use futures01::future::Executor;
 use hyper::rt::bounds::Http2ServerConnExec;
 use hyper012::body::Payload;
 use std::pin::Pin;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use tokio_executor::{DefaultExecutor, Executor as _};
 
 pub(super) type BoxedTask = Box<dyn Future<Item = (), Error = ()> + Send>;
@@ -38,34 +38,43 @@ impl<F: Future> Future for Task<F> {
     }
 }
 
+/// Who did not take a task.
+#[derive(Clone, Copy, Debug)]
+pub enum Refusal {
+    NoRuntime,
+    ByExecutor,
+}
+
+impl Refusal {
+    pub(super) fn into_error(self) -> hyper012::Error {
+        match self {
+            Self::NoRuntime => errors::no_runtime(),
+            Self::ByExecutor => errors::execute(),
+        }
+    }
+}
+
 /// [`Exec`], or any 0.1 `Executor` that is `Clone`.
 pub trait Spawn<F>: Clone {
-    /// Returns whether the task was taken.
-    fn start(&self, task: F) -> bool;
+    /// Gives it a task.
+    fn start(&self, task: F) -> Result<(), Refusal>;
 }
 
 impl<F: Future<Item = (), Error = ()> + Send + 'static> Spawn<F> for Exec {
-    fn start(&self, task: F) -> bool {
+    fn start(&self, task: F) -> Result<(), Refusal> {
         match &self.0 {
-            Some(executor) => was_taken(executor.execute(Box::new(task))),
+            Some(executor) => executor.execute(Box::new(task)).map_err(|_| Refusal::ByExecutor),
             None => {
-                let spawned = DefaultExecutor::current().spawn(Box::new(task));
-                spawned
-                    .inspect_err(|why| log::warn!("no tokio 0.1 executor took a task: {why}"))
-                    .is_ok()
+                DefaultExecutor::current().spawn(Box::new(task)).map_err(|_| Refusal::NoRuntime)
             }
         }
     }
 }
 
 impl<F: Future<Item = (), Error = ()>, E: Executor<Task<F>> + Clone> Spawn<F> for E {
-    fn start(&self, task: F) -> bool {
-        was_taken(self.execute(Task(task)))
+    fn start(&self, task: F) -> Result<(), Refusal> {
+        self.execute(Task(task)).map_err(|_| Refusal::ByExecutor)
     }
-}
-
-fn was_taken<F>(result: Result<(), futures01::future::ExecuteError<F>>) -> bool {
-    result.inspect_err(|why| log::warn!("the executor refused a task: {:?}", why.kind())).is_ok()
 }
 
 /// An executor that can run the HTTP/2 streams of a service with the future `F` and the body `B`.
@@ -73,9 +82,12 @@ pub trait Streams<F, B: Payload>: Http2ServerConnExec<StreamResponse<F>, ModernB
 
 impl<F, B: Payload, E: Http2ServerConnExec<StreamResponse<F>, ModernBody<B>>> Streams<F, B> for E {}
 
-/// An old executor as hyper 1's. A stream whose task is refused is reset.
+/// An old executor as hyper 1's, which cannot fail. So a refusal is left for the connection to find.
 #[derive(Clone)]
-pub struct ModernExecutor<E>(pub(super) E);
+pub struct ModernExecutor<E> {
+    pub(super) executor: E,
+    pub(super) refusal: Arc<OnceLock<Refusal>>,
+}
 
 opaque_debug!(ModernExecutor<E>);
 
@@ -83,7 +95,10 @@ impl<F: std::future::Future<Output = ()>, E: Spawn<StreamTask<F>>> hyper::rt::Ex
     for ModernExecutor<E>
 {
     fn execute(&self, stream: F) {
-        self.0.start(StreamTask { stream: Box::pin(stream), bridge: ToLegacy::default() });
+        let task = StreamTask { stream: Box::pin(stream), bridge: ToLegacy::default() };
+        if let Err(refusal) = self.executor.start(task) {
+            self.refusal.get_or_init(|| refusal);
+        }
     }
 }
 

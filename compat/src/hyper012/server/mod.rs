@@ -21,8 +21,12 @@
 //! [`scope`](crate::scope()). A connection may be any [`Transport`], old or new. Errors are real
 //! `hyper012::Error`s.
 //!
-//! One signature differs. Only hyper can make an `AddrStream` from a listener of yours, so after
-//! [`Server::from_tcp`] a `make_service_fn` closure takes a [`&Connection`](crate::http::Connection).
+//! Two things can stop old code from compiling.
+//!
+//! - Only hyper can make an `AddrIncoming` of a listener of yours. So [`Server::from_tcp`] gives a
+//!   `Builder<Listener>`, and a `make_service_fn` closure there takes a
+//!   [`&Connection`](crate::http::Connection).
+//! - A generic type that holds a [`conn::Connection`] needs the bounds of its methods.
 
 mod accept;
 mod builder;
@@ -39,7 +43,7 @@ use crate::http::respond::opaque_debug;
 use crate::http::{OldIo, Transport};
 use accept::Accept;
 use conn::{AddrIncoming, Http, Serve};
-use executor::Spawn;
+use executor::{Refusal, Spawn};
 use futures01::{Async, Future, Poll, Stream, try_ready};
 use hyper012::service::MakeServiceRef;
 use hyper012::{Body, Error};
@@ -128,9 +132,8 @@ where
 {
     fn spawn_all(&mut self, watch: Option<&Watch>) -> Poll<(), Error> {
         while let Some(connecting) = try_ready!(self.serve.poll()) {
-            if !self.serve.executor().start(ConnectionTask::new(connecting, watch.cloned())) {
-                return Err(errors::execute());
-            }
+            let task = ConnectionTask::new(connecting, watch.cloned());
+            self.serve.executor().start(task).map_err(Refusal::into_error)?;
         }
         Ok(Async::Ready(()))
     }

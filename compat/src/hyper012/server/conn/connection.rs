@@ -4,16 +4,19 @@ use crate::http::respond::opaque_debug;
 use crate::http::{OldIo, Transport};
 use crate::hyper012::errors;
 use crate::hyper012::served::{Ended, Served};
-use crate::hyper012::server::executor::{Exec, ModernExecutor, Streams};
+use crate::hyper012::server::executor::{Exec, ModernExecutor, Refusal, Streams};
 use futures01::{Async, Future, Poll, try_ready};
 use hyper012::service::Service;
 use hyper012::{Body, Error};
+use std::sync::{Arc, OnceLock};
+use std::task::{self, Context};
 
 /// The future of [`Http::serve_connection`], which completes when the connection has ended.
 #[must_use = "futures do nothing unless polled"]
 pub struct Connection<I: Transport<G>, S: Service<ReqBody = Body>, E = Exec, G = OldIo> {
     served: Served<I::Modern, S, ModernExecutor<E>>,
     bridge: ToLegacy,
+    refusal: Arc<OnceLock<Refusal>>,
 }
 
 opaque_debug!(Connection<I: Transport<G>, S: Service<ReqBody = Body>, E, G>);
@@ -38,10 +41,29 @@ where
     ModernExecutor<E>: Streams<S::Future, S::ResBody>,
 {
     pub(super) fn new(io: I, service: S, http: &Http<E>) -> Self {
-        let executor = ModernExecutor(http.executor.clone());
+        let refusal = Arc::default();
+        let executor =
+            ModernExecutor { executor: http.executor.clone(), refusal: Arc::clone(&refusal) };
         let served =
             Served::new(io.into_transport_of_old_task(), service, http.options.clone(), executor);
-        Self { served, bridge: ToLegacy::default() }
+        Self { served, bridge: ToLegacy::default(), refusal }
+    }
+
+    fn poll_with(
+        &mut self,
+        poll: impl FnOnce(
+            &mut Served<I::Modern, S, ModernExecutor<E>>,
+            &mut Context<'_>,
+        ) -> task::Poll<Result<(), Ended>>,
+    ) -> Poll<(), Error> {
+        let polled = self.bridge.poll(|cx| poll(&mut self.served, cx));
+        if let Some(refusal) = self.refusal.get() {
+            return Err(refusal.into_error());
+        }
+        legacy_poll(polled).map_err(|ended| match ended {
+            Ended::Hyper(error) => errors::into_legacy(error),
+            Ended::Service(error) => errors::service(error),
+        })
     }
 
     /// Lets the requests in flight finish, and then closes. Go on polling until it has.
@@ -61,7 +83,7 @@ where
     ///
     /// As the future's.
     pub fn poll_without_shutdown(&mut self) -> Poll<(), Error> {
-        finish(self.bridge.poll(|cx| self.served.poll_without_shutdown(cx)))
+        self.poll_with(Served::poll_without_shutdown)
     }
 
     /// A future that does the same, and then gives the parts.
@@ -104,7 +126,7 @@ where
     type Error = Error;
 
     fn poll(&mut self) -> Poll<(), Error> {
-        finish(self.bridge.poll(|cx| self.served.poll(cx)))
+        self.poll_with(Served::poll)
     }
 }
 
@@ -140,14 +162,6 @@ where
     type Error = Error;
 
     fn poll(&mut self) -> Poll<(), Error> {
-        let Connection { served, bridge } = &mut self.0;
-        finish(bridge.poll(|cx| served.poll_with_upgrades(cx)))
+        self.0.poll_with(Served::poll_with_upgrades)
     }
-}
-
-fn finish(poll: std::task::Poll<Result<(), Ended>>) -> Poll<(), Error> {
-    legacy_poll(poll).map_err(|ended| match ended {
-        Ended::Hyper(error) => errors::into_legacy(error),
-        Ended::Service(error) => errors::service(error),
-    })
 }
