@@ -124,10 +124,8 @@ impl<'a, C: Client> Script<'a, C> {
     /// Waits until the handler, and a client that listens, have had all that is due to them.
     async fn catch_up(&mut self) -> Result<(), Hang> {
         let Self { case, sent, is_finished, .. } = *self;
-        if separate_end::is_all_but_the_end(case, sent, is_finished) {
-            return Ok(());
-        }
-        let is_reading = self.gate.is_none();
+        let is_held_back = separate_end::is_all_but_the_end(case, sent, is_finished);
+        let is_reading = self.gate.is_none() && !is_held_back;
         if is_reading {
             let end_is_due = is_finished && !self.end_is_withheld();
             until(&mut self.seen, "the bytes sent, in the handler", |seen| {
