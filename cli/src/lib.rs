@@ -4,4 +4,4 @@
 #![forbid(unsafe_code)]
 
 #[doc(hidden)]
-pub mod verify;
+pub use futures_migrate_verify as verify;

@@ -1,5 +1,7 @@
 //! Runs a recipe four ways, and compares their traces with the parity harness.
 
+#![forbid(unsafe_code)]
+
 mod channels;
 mod combinators;
 mod hello;
