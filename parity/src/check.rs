@@ -1,16 +1,19 @@
 //! The builder.
 
+use crate::generate::Constant;
 use crate::run::Settings;
-use crate::{Difference, Event};
+use crate::{Coverage, Difference, Event};
 use proptest::arbitrary::{Arbitrary, any};
 use proptest::strategy::{BoxedStrategy, Strategy};
 use std::fmt::{self, Debug};
+use std::rc::Rc;
 use std::time::Duration;
 
 /// A comparison on inputs of type `I`. Choose the inputs, adjust what is
 /// compared, then name the subjects: [`streams`](Self::streams),
 /// [`futures`](Self::futures), [`sinks`](Self::sinks), [`readers`](Self::readers),
-/// [`writers`](Self::writers), [`codecs`](Self::codecs) or [`servers`](Self::servers).
+/// [`writers`](Self::writers), [`codecs`](Self::codecs), [`encoders`](Self::encoders),
+/// [`services`](Self::services) or [`servers`](Self::servers).
 ///
 /// ```
 /// use futures::{StreamExt, future::try_join};
@@ -24,19 +27,23 @@ use std::time::Duration;
 #[must_use = "a check runs when its subjects are named"]
 pub struct Check<I> {
     pub(crate) inputs: Inputs<I>,
-    pub(crate) cases: u32,
+    pub(crate) cases: Option<u32>,
+    pub(crate) constants: Vec<Rc<Constant>>,
+    has_own_limit: bool,
     pub(crate) seed: Option<u64>,
     pub(crate) cancel: bool,
     pub(crate) settings: Settings,
     pub(crate) normalizers: Vec<Box<dyn Fn(Event) -> Option<Event>>>,
     pub(crate) known: Vec<Known<I>>,
+    pub(crate) on_pass: Vec<Report>,
 }
 
 pub(crate) enum Inputs<I> {
-    Generated(BoxedStrategy<I>),
+    Generated { strategy: BoxedStrategy<I>, is_default: bool },
     Listed(Vec<I>),
 }
 
+type Report = Box<dyn Fn(&Coverage)>;
 type Predicate<I> = Box<dyn Fn(&I, &Difference) -> bool>;
 
 pub(crate) struct Known<I> {
@@ -51,17 +58,17 @@ impl<I: Arbitrary + 'static> Default for Check<I> {
 }
 
 impl<I: Debug + 'static> Check<I> {
-    /// Checks on arbitrary inputs.
+    /// Checks on arbitrary inputs. A `Vec` of inputs is mostly short, and now and then has up to 100.
     pub fn new() -> Self
     where
         I: Arbitrary,
     {
-        Self::with(any::<I>())
+        Self::from_inputs(Inputs::Generated { strategy: any::<I>().boxed(), is_default: true })
     }
 
     /// Checks on inputs from your own strategy, such as [`Script::strategy`](crate::Script::strategy).
     pub fn with(strategy: impl Strategy<Value = I> + 'static) -> Self {
-        Self::from_inputs(Inputs::Generated(strategy.boxed()))
+        Self::from_inputs(Inputs::Generated { strategy: strategy.boxed(), is_default: false })
     }
 
     /// Checks on exactly these inputs, in order. They are not shrunk.
@@ -72,18 +79,49 @@ impl<I: Debug + 'static> Check<I> {
     fn from_inputs(inputs: Inputs<I>) -> Self {
         Self {
             inputs,
-            cases: 256,
+            cases: None,
+            constants: Vec::new(),
+            has_own_limit: false,
             seed: None,
             cancel: false,
             settings: Settings::default(),
             normalizers: Vec::new(),
             known: Vec::new(),
+            on_pass: Vec::new(),
         }
     }
 
-    /// How many inputs to generate. The default is 256.
+    /// How many inputs to generate. The default is 256, and 32 on the real clock.
     pub fn cases(mut self, cases: u32) -> Self {
-        self.cases = cases;
+        self.cases = Some(cases);
+        self
+    }
+
+    /// Has the generated inputs probe a constant of your code.
+    ///
+    /// | The constant | What inputs then have |
+    /// |---|---|
+    /// | a `Duration` | delays of that length, and a little more and less |
+    /// | a whole number | it and its neighbours as values, and scripts of about as many items, up to 10,000 |
+    /// | any other value, or a `&str` for a `String` | it, as an item, an error or a `Plain` of its type |
+    ///
+    /// A check in which no input held a constant does not pass. Where the strategy for the
+    /// items is your own, build it from [`values`](crate::input::values).
+    ///
+    /// ```
+    /// use futures_migrate_parity::{Check, Script};
+    /// use futures01::Stream;
+    ///
+    /// let forgets_take = |check: Check<Script<(), ()>>| check.streams(|it| it.take(500), |it| it);
+    /// assert!(forgets_take(Check::new()).is_ok());
+    /// assert!(forgets_take(Check::new().constant(500)).is_err());
+    /// ```
+    pub fn constant(mut self, value: impl Clone + Debug + 'static) -> Self {
+        let constant = Constant::new(value);
+        if let Some(length) = constant.length().filter(|_| !self.has_own_limit) {
+            self.settings.limit = self.settings.limit.max(3 * length);
+        }
+        self.constants.push(Rc::new(constant));
         self
     }
 
@@ -93,15 +131,16 @@ impl<I: Debug + 'static> Check<I> {
         self
     }
 
-    /// Stops a stream or reader after this many results. The default is 1,000.
+    /// Stops a stream or reader after this many results. The default is 1,000, or three times
+    /// a larger [constant](Self::constant).
     pub fn limit(mut self, results: usize) -> Self {
-        self.settings.limit = results;
+        (self.settings.limit, self.has_own_limit) = (results, true);
         self
     }
 
     /// How long one run may take by the wall clock. The default is 10 seconds.
     ///
-    /// It matters only for servers, other threads, and tasks that spin. A subject
+    /// It matters only for servers, other threads, the real clock, and tasks that spin. A subject
     /// that never returns from one poll cannot be stopped: after three times this,
     /// the harness prints its input and exits the process with status 101.
     pub fn patience(mut self, limit: Duration) -> Self {
@@ -112,6 +151,31 @@ impl<I: Debug + 'static> Check<I> {
     /// Also compares the virtual time of each event.
     pub fn compare_times(mut self) -> Self {
         self.settings.times = true;
+        self
+    }
+
+    /// Runs in real time, for code that reads `Instant::now()` and that you cannot change.
+    /// The times of events are compared, and may differ by `tolerance`.
+    ///
+    /// Generated scripts are short, and their delays are at most 250 ms or near a
+    /// [constant](Self::constant). A run in which the machine fell behind by half the tolerance
+    /// is repeated, and if it always does there is no verdict. 30 ms suits most machines.
+    ///
+    /// ```
+    /// use futures::FutureExt;
+    /// use futures_migrate_parity::Check;
+    /// use futures01::Future;
+    /// use std::time::{Duration, Instant};
+    ///
+    /// let pause = Duration::from_millis(300);
+    /// Check::on([()]).real_clock(Duration::from_millis(100)).futures(
+    ///     |()| tokio01::timer::Delay::new(Instant::now() + pause).map_err(drop),
+    ///     |()| tokio::time::sleep(pause).map(Ok),
+    /// )?;
+    /// # Ok::<(), futures_migrate_parity::Divergence>(())
+    /// ```
+    pub fn real_clock(mut self, tolerance: Duration) -> Self {
+        self.settings.real_clock = Some(tolerance);
         self
     }
 
@@ -135,15 +199,35 @@ impl<I: Debug + 'static> Check<I> {
         self
     }
 
-    /// Accepts the inputs whose first difference `matches`, and fails if there
-    /// is none, so that the declaration cannot outlive its `reason`. The rest of
-    /// such a trace is not compared: to compare it, use [`normalize`](Self::normalize).
+    /// Accepts each difference that `matches`, and fails if there is none, so that the
+    /// declaration cannot outlive its `reason`.
+    ///
+    /// The events after it are compared too. An event may stand in the place of another, be
+    /// missing or be extra, so `matches` is also asked about each side's event alone, with `None`
+    /// for the other. If it accepts a side's last event only together with the other's, that
+    /// side is taken to end early, and nothing is left to compare.
     pub fn known(
         mut self,
         reason: impl Into<String>,
         matches: impl Fn(&I, &Difference) -> bool + 'static,
     ) -> Self {
         self.known.push(Known { reason: reason.into(), matches: Box::new(matches) });
+        self
+    }
+
+    /// Calls `report` with what the check covered, if it passes. To have every check print that,
+    /// set the environment variable `PARITY_COVERAGE=1`.
+    ///
+    /// ```
+    /// use futures_migrate_parity::{Check, input::Promise};
+    ///
+    /// Check::<Promise<u8, u8>>::new()
+    ///     .on_pass(|covered| assert!(covered.errors > 0 && covered.panics == 0, "{covered}"))
+    ///     .futures(|old| old, |new| new)?;
+    /// # Ok::<(), futures_migrate_parity::Divergence>(())
+    /// ```
+    pub fn on_pass(mut self, report: impl Fn(&Coverage) + 'static) -> Self {
+        self.on_pass.push(Box::new(report));
         self
     }
 }

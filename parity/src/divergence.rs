@@ -1,7 +1,7 @@
 //! The report of a failed check.
 
 use crate::event::printable;
-use crate::{Difference, Trace};
+use crate::trace::{Difference, Mismatch, Trace};
 use std::fmt;
 
 /// Events shown on either side of the first difference.
@@ -18,8 +18,12 @@ pub enum DivergenceKind {
     OldUnstable,
     /// A difference that was declared as known did not occur.
     KnownDifferenceGone,
-    /// The check could not run: it had no inputs, or a server was out of reach.
+    /// The check showed nothing: it had no inputs, a server was out of reach, a constant was
+    /// never used, or no generated input got either side as far as a result.
     NotRun,
+    /// The harness cannot tell whether the port is faithful, as when a side reads the real
+    /// clock. The report gives the cause and the cure.
+    CannotJudge,
 }
 
 /// A failed check. `Debug` prints the same report as `Display`, so `unwrap` shows it well.
@@ -32,39 +36,41 @@ struct Report {
     headline: String,
     input: String,
     traces: Option<(Trace, Trace)>,
-    replay: String,
+    mismatch: Mismatch,
+    footer: String,
 }
 
 impl Divergence {
-    pub(crate) fn without_traces(kind: DivergenceKind, headline: String) -> Self {
+    pub(crate) fn new(kind: DivergenceKind, headline: String) -> Self {
         Self(Box::new(Report {
             kind,
             headline,
             input: String::new(),
             traces: None,
-            replay: String::new(),
+            mismatch: Mismatch::default(),
+            footer: String::new(),
         }))
     }
 
-    pub(crate) fn new(
-        kind: DivergenceKind,
+    pub(crate) fn not_run(cause: impl fmt::Display) -> Self {
+        Self::new(DivergenceKind::NotRun, format!("the check could not run: {cause}"))
+    }
+
+    pub(crate) fn cannot_judge(cause: String, input: String, cure: &str) -> Self {
+        let mut report =
+            Self::new(DivergenceKind::CannotJudge, format!("cannot judge the port: {cause}"));
+        (report.0.input, report.0.footer) = (input, cure.to_owned());
+        report
+    }
+
+    pub(crate) fn with(
+        self,
         input: String,
         traces: (Trace, Trace),
-        replay: String,
+        mismatch: Mismatch,
+        footer: String,
     ) -> Self {
-        let headline = match kind {
-            DivergenceKind::OldUnstable => {
-                "the old side disagrees with itself, so the port cannot be judged"
-            }
-            _ => "the port differs from the old code",
-        };
-        Self(Box::new(Report {
-            kind,
-            headline: headline.into(),
-            input,
-            traces: Some(traces),
-            replay,
-        }))
+        Self(Box::new(Report { input, traces: Some(traces), mismatch, footer, ..*self.0 }))
     }
 
     /// Why the check failed.
@@ -82,23 +88,27 @@ impl Divergence {
         self.0.traces.as_ref().map(|(left, right)| (left, right))
     }
 
-    /// Where the traces first differ.
+    /// Where the traces first differ, apart from the differences that were declared as known.
     pub fn difference(&self) -> Option<Difference> {
-        self.traces().and_then(|(left, right)| left.first_difference(right))
+        self.traces().and_then(|(left, right)| left.difference_at(right, self.0.mismatch.at))
     }
 }
 
 impl fmt::Display for Divergence {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&printable(&self.0.headline))?;
-        let (Some((left, right)), Some(difference)) = (self.traces(), self.difference()) else {
+        let Some((left, right)) = self.traces() else {
+            if !self.input().is_empty() {
+                write!(f, "\n\ninput: {}\n\n{}", printable(self.input()), self.0.footer)?;
+            }
             return Ok(());
         };
         writeln!(f, "\n\nsmallest input: {}\n", printable(self.input()))?;
-        let (left, right) = (left.lines(), right.lines());
-        let length = left.len().max(right.len());
-        let shown =
-            difference.index.saturating_sub(CONTEXT)..length.min(difference.index + CONTEXT);
+        // Rows start after the last known difference, which may have put the sides out of step.
+        let Mismatch { at, resumed } = self.0.mismatch;
+        let (left, right) = (left.lines().split_off(resumed.0), right.lines().split_off(resumed.1));
+        let (length, first) = (left.len().max(right.len()), at.0 - resumed.0);
+        let shown = first.saturating_sub(CONTEXT)..length.min(first + CONTEXT);
         let cell = |lines: &[String], index: usize| {
             lines.get(index).map_or("-".into(), |line| clip(line, 0))
         };
@@ -106,16 +116,19 @@ impl fmt::Display for Divergence {
             shown.clone().map(|index| cell(&left, index).chars().count()).max().unwrap_or(0).max(3);
         let other = if self.kind() == DivergenceKind::OldUnstable { "old, again" } else { "new" };
         writeln!(f, "        {:width$}   {other}", "old")?;
+        if resumed != (0, 0) {
+            writeln!(f, "        (after a known difference)")?;
+        }
         if shown.start > 0 {
             writeln!(f, "        ({} earlier events alike)", shown.start)?;
         }
         for index in shown.clone() {
             let (mark, note) =
-                if index == difference.index { ('>', "   <- first difference") } else { (' ', "") };
+                if index == first { ('>', "   <- first difference") } else { (' ', "") };
             writeln!(
                 f,
                 "{mark} {:>4}  {:width$}   {}{note}",
-                index + 1,
+                resumed.0 + index + 1,
                 cell(&left, index),
                 cell(&right, index)
             )?;
@@ -123,8 +136,7 @@ impl fmt::Display for Divergence {
         if shown.end < length {
             writeln!(f, "        ({} more)", length - shown.end)?;
         }
-        if let (Some(left), Some(right)) = (left.get(difference.index), right.get(difference.index))
-        {
+        if let (Some(left), Some(right)) = (left.get(first), right.get(first)) {
             let alike = left.chars().zip(right.chars()).take_while(|(a, b)| a == b).count();
             if alike >= COLUMN_WIDTH - 1 {
                 let from = alike - COLUMN_WIDTH / 2;
@@ -136,7 +148,7 @@ impl fmt::Display for Divergence {
                 )?;
             }
         }
-        write!(f, "\n{}", self.0.replay)
+        write!(f, "\n{}", self.0.footer)
     }
 }
 

@@ -1,12 +1,20 @@
 //! What a side can be seen to do.
 
+use crate::lock::lock;
 use std::any::Any;
 use std::fmt::{self, Debug, Display};
 use std::sync::{Arc, Mutex};
 
 /// A type whose values can be compared and shown. Map any other to one that can.
+#[diagnostic::on_unimplemented(
+    message = "the harness cannot compare values of type `{Self}`",
+    label = "an item or an error here must be `Debug + PartialEq + Send + 'static`",
+    note = "map it on both sides to a type that is, as with `.map_err(|error| error.kind())` \
+            for an `io::Error`, or `.map_err(|error| error.to_string())` for any other"
+)]
 pub trait Observable: Debug + PartialEq + Send + 'static {}
 
+#[diagnostic::do_not_recommend]
 impl<T: Debug + PartialEq + Send + 'static> Observable for T {}
 
 trait Erased: Any + Debug + Send {
@@ -31,20 +39,19 @@ impl Value {
 
     /// A copy of the value, if it is a `T`.
     pub fn get<T: Observable + Clone>(&self) -> Option<T> {
-        (&*crate::probe::lock(&self.0) as &dyn Any).downcast_ref().cloned()
+        (&*lock(&self.0) as &dyn Any).downcast_ref().cloned()
     }
 }
 
 impl PartialEq for Value {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
-            || crate::probe::lock(&self.0).equals(&*crate::probe::lock(&other.0))
+        Arc::ptr_eq(&self.0, &other.0) || lock(&self.0).equals(&*lock(&other.0))
     }
 }
 
 impl Debug for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        crate::probe::lock(&self.0).fmt(f)
+        lock(&self.0).fmt(f)
     }
 }
 
@@ -88,6 +95,8 @@ pub enum Event {
     LostWakeUp,
     /// An endless stream was stopped at the limit.
     Limit,
+    /// A dependency was called with this request.
+    Called(Value),
 }
 
 impl Event {
@@ -96,6 +105,16 @@ impl Event {
             |error| Self::Error(Value::new(error)),
             |item| Self::Item(Value::new(item)),
         )
+    }
+
+    /// Whether the subject gave this to its caller.
+    pub(crate) fn is_result(&self) -> bool {
+        matches!(self, Self::Item(_) | Self::Error(_) | Self::Read(_) | Self::Status(_))
+    }
+
+    /// Whether a run ends with this before the subject has finished.
+    pub(crate) fn is_stop(&self) -> bool {
+        matches!(self, Self::Panic(_) | Self::Hang | Self::LostWakeUp | Self::Limit)
     }
 
     pub(crate) fn looks_like(&self, other: &Self) -> bool {
@@ -117,6 +136,7 @@ impl Display for Event {
             Self::Read(bytes) => format!("read \"{}\"", bytes.escape_ascii()),
             Self::Sent(value) => format!("sent {value:?}"),
             Self::Wrote(bytes) => format!("wrote \"{}\"", bytes.escape_ascii()),
+            Self::Called(request) => format!("called with {request:?}"),
             Self::Flushed => "flushed".into(),
             Self::Closed => "closed".into(),
             Self::Built => "(the call returns)".into(),

@@ -13,33 +13,57 @@
 //! ```
 //!
 //! [`check_streams`] and [`check_futures`] cover one input stream. [`Check`] sets
-//! everything else: other [inputs](input), sinks, I/O, codecs, [HTTP](http),
-//! side effects, cancellation, times and known differences.
+//! everything else: other [inputs](input), sinks, I/O, codecs, [services](service),
+//! [HTTP](http), side effects, cancellation, times and known differences.
 //!
 //! Call it from a plain `#[test]`. Each side runs on a single-threaded tokio 1
 //! runtime with a virtual clock, where the timers and spawns of both generations work.
 
 #![forbid(unsafe_code)]
 
-mod check;
-mod divergence;
-mod event;
-pub mod http;
-pub mod input;
-mod probe;
-mod run;
-mod search;
-mod subjects;
-mod trace;
+// Each module uses only those before it, and a test holds that.
+mod lock;
 
-pub use check::Check;
-pub use divergence::{Divergence, DivergenceKind};
+mod event;
 pub use event::{Event, Observable, Value};
-pub use input::{LegacyInput, ModernInput, Script, Step};
+
+mod trace;
+pub use trace::{Difference, Trace};
+
+mod signal;
+
+mod gate;
+
+mod probe;
 pub use probe::{Probe, ProbeGuard};
+
+mod generate;
+
+pub mod input;
+pub use input::{LegacyInput, ModernInput, Script, Step};
+
+mod run;
+
+mod coverage;
+pub use coverage::Coverage;
+
+mod divergence;
+pub use divergence::{Divergence, DivergenceKind};
+
+mod check;
+pub use check::Check;
+
+mod search;
+
+pub mod service;
+
+mod subjects;
+pub use subjects::{Frame, Message};
+
+pub mod http;
+
 /// The version of proptest whose strategies [`Check::with`] takes.
 pub use proptest;
-pub use trace::{Difference, Trace};
 
 use proptest::arbitrary::Arbitrary;
 

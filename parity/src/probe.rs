@@ -1,10 +1,13 @@
 //! The recorder of one run.
 
+use crate::event::Event;
+use crate::gate::Gates;
+use crate::lock::lock;
 use crate::trace::{Entry, Trace};
-use crate::{Event, run::Gate};
 use std::fmt;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::task::Waker;
+use std::sync::{Arc, Mutex, MutexGuard};
+use std::time::Duration;
+use tokio::runtime::Handle;
 use tokio::time::Instant;
 
 /// Puts side effects and drops into the trace, so that their order is compared.
@@ -31,19 +34,51 @@ pub struct Probe(Arc<Mutex<Recording>>);
 
 #[derive(Default)]
 pub(crate) struct Recording {
-    trace: Trace,
-    /// The start of the run, if times are compared.
-    pub(crate) start: Option<Instant>,
+    pub(crate) trace: Trace,
+    /// Absent if no check plays this probe's inputs.
+    pub(crate) stopwatch: Option<Stopwatch>,
     /// Polls of the subject so far, if they are compared.
     pub(crate) polls: Option<usize>,
     pub(crate) handed_to_user: bool,
     /// Counts every step that an input takes.
     pub(crate) progress: usize,
-    /// An input has reached a step that never ends.
-    pub(crate) stalled: bool,
-    /// Inputs that are pending until the harness's next round.
-    pub(crate) gates: Vec<Arc<Gate>>,
-    pub(crate) harness: Option<Waker>,
+    /// How many inputs have been made. Both sides make them in the same order.
+    pub(crate) inputs: usize,
+    pub(crate) gates: Gates,
+    /// Changes the length of each delay of an input.
+    pub(crate) nudge: Nudge,
+}
+
+/// Moves the inputs' delays away from a timer that they nearly tie with.
+#[derive(Clone, Copy, Default)]
+pub(crate) enum Nudge {
+    #[default]
+    None,
+    Longer(Duration),
+    Shorter(Duration),
+}
+
+impl Nudge {
+    pub(crate) fn apply(self, delay: Duration) -> Duration {
+        match self {
+            Self::None => delay,
+            Self::Longer(by) => delay.saturating_add(by),
+            Self::Shorter(by) => delay.saturating_sub(by),
+        }
+    }
+}
+
+/// The time since the start of a run, by its runtime's clock, on any thread.
+pub(crate) struct Stopwatch {
+    pub(crate) runtime: Handle,
+    pub(crate) start: Instant,
+}
+
+impl Stopwatch {
+    pub(crate) fn elapsed(&self) -> Duration {
+        let _its_clock = self.runtime.enter();
+        self.start.elapsed()
+    }
 }
 
 impl Probe {
@@ -59,12 +94,31 @@ impl Probe {
 
     /// Records any event.
     pub fn record(&self, event: Event) {
+        self.record_at(None, event);
+    }
+
+    pub(crate) fn record_at(&self, place: Option<usize>, event: Event) {
         let mut recording = self.recording();
         // How long the harness took to give up is not the subject's doing.
         let stuck = matches!(event, Event::Hang | Event::LostWakeUp);
-        let time = recording.start.filter(|_| !stuck).map(|start| start.elapsed());
+        let time = recording.stopwatch.as_ref().filter(|_| !stuck).map(Stopwatch::elapsed);
         let polls = recording.polls.filter(|_| !stuck);
-        recording.trace.push(Entry { event, time, polls });
+        recording.trace.push(Entry { event, place, time, polls });
+    }
+
+    /// Adds a destination or a dependency, and returns its number.
+    pub(crate) fn add_place(&self, name: Option<Arc<str>>) -> usize {
+        let places = &mut self.recording().trace.places;
+        places.push(name);
+        places.len() - 1
+    }
+
+    /// Calls `f`, and forgets what it records.
+    pub(crate) fn unrecorded<R>(&self, f: impl FnOnce() -> R) -> R {
+        let trace = self.take_trace();
+        let result = f();
+        self.recording().trace = trace;
+        result
     }
 
     pub(crate) fn recording(&self) -> MutexGuard<'_, Recording> {
@@ -74,10 +128,6 @@ impl Probe {
     /// Whether anything but the harness could still record.
     pub(crate) fn is_shared(&self) -> bool {
         Arc::strong_count(&self.0) > 1
-    }
-
-    pub(crate) fn replace_trace(&self, trace: Trace) {
-        self.recording().trace = trace;
     }
 
     pub(crate) fn take_trace(&self) -> Trace {
@@ -103,9 +153,4 @@ impl Drop for ProbeGuard {
     fn drop(&mut self) {
         self.probe.record(Event::Dropped(std::mem::take(&mut self.name)));
     }
-}
-
-/// A subject's panic is an outcome, and must not poison the record of it.
-pub(crate) fn lock<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,52 +1,31 @@
 //! The events of one run, and the first place where two runs differ.
 
-use crate::run::panics;
-use crate::{Event, Probe};
-use std::fmt;
-use std::sync::mpsc;
+use crate::event::{Event, printable};
+use std::sync::Arc;
 use std::time::Duration;
 
 /// Everything that one side did, in order.
 #[derive(Clone, Debug, Default)]
 pub struct Trace {
     pub(crate) entries: Vec<Entry>,
+    /// By how much times may differ, if they are compared.
+    pub(crate) tolerance: Option<Duration>,
+    /// The destinations and dependencies of the input, each with its name if it has one.
+    pub(crate) places: Vec<Option<Arc<str>>>,
 }
 
-/// An event, with the details that the check was asked to compare.
+/// An event, with where and when it happened.
 #[derive(Clone, Debug)]
 pub(crate) struct Entry {
     pub(crate) event: Event,
+    /// An index into the trace's places.
+    pub(crate) place: Option<usize>,
     pub(crate) time: Option<Duration>,
+    /// Present if polls are compared.
     pub(crate) polls: Option<usize>,
 }
 
-impl fmt::Display for Entry {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", self.event)?;
-        self.time.map_or(Ok(()), |time| write!(f, " at {time:?}"))?;
-        self.polls.map_or(Ok(()), |polls| write!(f, " in poll {polls}"))
-    }
-}
-
 impl Trace {
-    /// Runs a whole program on a thread of its own, in real time, and returns
-    /// what it told the probe. Use it for code that brings its own runtime.
-    ///
-    /// A panic ends the trace with [`Event::Panic`]. After `deadline` it ends
-    /// with [`Event::Hang`], and the thread is left behind.
-    pub fn record(deadline: Duration, program: impl FnOnce(&Probe) + Send + 'static) -> Self {
-        let probe = Probe::default();
-        let (done, is_done) = mpsc::channel();
-        let inner = probe.clone();
-        std::thread::spawn(move || done.send(panics::catch(|| program(&inner))));
-        match is_done.recv_timeout(deadline) {
-            Ok(Ok(())) => {}
-            Ok(Err(panic)) => probe.record(panic),
-            Err(_) => probe.record(Event::Hang),
-        }
-        probe.take_trace()
-    }
-
     /// The events.
     pub fn events(&self) -> impl Iterator<Item = &Event> {
         self.entries.iter().map(|entry| &entry.event)
@@ -54,40 +33,95 @@ impl Trace {
 
     /// The events as they are shown in a report.
     pub fn lines(&self) -> Vec<String> {
-        self.entries.iter().map(Entry::to_string).collect()
+        let line = |entry: &Entry| {
+            let mut line = self.place_of(entry).map_or_else(String::new, |name| name + ": ");
+            line += &entry.event.to_string();
+            line.extend(self.tolerance.and(entry.time).map(|time| format!(" at {time:?}")));
+            line.extend(entry.polls.map(|polls| format!(" in poll {polls}")));
+            line
+        };
+        self.entries.iter().map(line).collect()
     }
 
     /// Compares this trace, as the old one, with `new`.
     pub fn first_difference(&self, new: &Self) -> Option<Difference> {
-        let alike = |(a, b): &(&Entry, &Entry)| {
-            a.event.looks_like(&b.event) && (a.time, a.polls) == (b.time, b.polls)
+        self.difference_at(new, self.skip_alike(new, (0, 0)))
+    }
+
+    /// Goes on from a position in each trace for as long as their events are alike.
+    pub(crate) fn skip_alike(&self, new: &Self, from: Position) -> Position {
+        let on_time = |a: &Entry, b: &Entry| match (self.tolerance, a.time, b.time) {
+            (Some(tolerance), Some(a), Some(b)) => a.abs_diff(b) <= tolerance,
+            _ => true,
         };
-        let index = self.entries.iter().zip(&new.entries).take_while(alike).count();
-        let at = |trace: &Self| trace.entries.get(index).map(|entry| entry.event.clone());
-        (index < self.entries.len().max(new.entries.len())).then(|| Difference {
-            index,
-            old: at(self),
-            new: at(new),
+        let alike = |(a, b): &(&Entry, &Entry)| {
+            a.event.looks_like(&b.event)
+                && (a.place, a.polls) == (b.place, b.polls)
+                && on_time(a, b)
+        };
+        let pairs = self.entries.iter().skip(from.0).zip(new.entries.iter().skip(from.1));
+        let count = pairs.take_while(alike).count();
+        (from.0 + count, from.1 + count)
+    }
+
+    /// The events at a position in each trace, unless both have ended.
+    pub(crate) fn difference_at(&self, new: &Self, at: Position) -> Option<Difference> {
+        let entries = (self.entries.get(at.0), new.entries.get(at.1));
+        entries.0.or(entries.1)?;
+        Some(Difference {
+            index: at.0.max(at.1),
+            old: entries.0.map(|entry| entry.event.clone()),
+            new: entries.1.map(|entry| entry.event.clone()),
+            old_place: entries.0.and_then(|entry| self.place_of(entry)),
+            new_place: entries.1.and_then(|entry| new.place_of(entry)),
         })
     }
 
+    fn place_of(&self, entry: &Entry) -> Option<String> {
+        let place = entry.place?;
+        let number = || (self.places.len() > 1).then(|| format!("#{}", place + 1));
+        self.places.get(place)?.as_deref().map(printable).or_else(number)
+    }
+
     pub(crate) fn push(&mut self, entry: Entry) {
-        match (self.entries.last_mut().map(|last| &mut last.event), entry.event) {
+        let last = self.entries.last_mut().filter(|last| last.place == entry.place);
+        match (last.map(|last| &mut last.event), entry.event) {
             (Some(Event::Read(all)), Event::Read(more))
             | (Some(Event::Wrote(all)), Event::Wrote(more)) => all.extend(more),
             (_, event) => self.entries.push(Entry { event, ..entry }),
         }
     }
+
+    /// The time of the last event that has one.
+    pub(crate) fn length(&self) -> Duration {
+        self.entries.iter().rev().find_map(|entry| entry.time).unwrap_or_default()
+    }
 }
 
-/// The first place where two traces differ.
+/// A place where two traces differ.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Difference {
-    /// How many events were alike before it.
+    /// How many events came before it, on the side that has more.
     pub index: usize,
     /// The old side's event, unless its trace had ended.
     pub old: Option<Event>,
     /// The new side's event, unless its trace had ended.
     pub new: Option<Event>,
+    /// The destination or dependency at which the old side's event happened: its name, or
+    /// `#1`, `#2` and so on in the order of the input. A single one with no name gives `None`.
+    pub old_place: Option<String>,
+    /// The same for the new side's event.
+    pub new_place: Option<String>,
+}
+
+/// A position in the old trace, and one in the new.
+pub(crate) type Position = (usize, usize);
+
+/// The first difference that is not known.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Mismatch {
+    pub(crate) at: Position,
+    /// Where the traces went on after the last known difference.
+    pub(crate) resumed: Position,
 }

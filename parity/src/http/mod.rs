@@ -16,8 +16,9 @@ pub use request::{Exchange, Request};
 #[cfg(any(feature = "hyper011", feature = "hyper012"))]
 pub use server::Server;
 
+use crate::run::Observed;
 use crate::search::Side;
-use crate::{Check, Divergence};
+use crate::{Check, Divergence, Event};
 use std::net::SocketAddr;
 
 impl Check<Exchange> {
@@ -28,11 +29,12 @@ impl Check<Exchange> {
     ///
     /// With the smallest exchange found on which they differ, or if one cannot be reached.
     pub fn servers(self, old: SocketAddr, new: SocketAddr) -> Result<(), Divergence> {
-        self.search(&mut |exchange, side, _| {
+        self.search(&mut |case, side, _| {
             let address = if side == Side::Old { old } else { new };
-            exchange
-                .send(address, self.settings.patience)
-                .map_err(|error| format!("cannot reach {address}: {error}"))
+            let trace = case.input.send(address, self.settings.patience);
+            let trace = trace.map_err(|error| format!("cannot reach {address}: {error}"))?;
+            let is_unanswered = !trace.events().any(Event::is_result);
+            Ok(Observed { trace, is_unanswered, ..Observed::default() })
         })
     }
 }

@@ -1,5 +1,6 @@
 use super::player::{Player, poll_legacy};
-use super::{Input, Step};
+use super::{Input, Name, Step};
+use crate::generate::list;
 use crate::{Event, Observable, Probe, Value};
 use futures01::{Async, AsyncSink, StartSend};
 use proptest::prelude::*;
@@ -29,7 +30,7 @@ impl Arbitrary for Reply {
     }
 }
 
-/// The error of a [`Destination`].
+/// The error of a [`Destination`]. It also suits a [`Dependency`](super::Dependency).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Refused;
 
@@ -40,6 +41,15 @@ impl fmt::Display for Refused {
 }
 
 impl std::error::Error for Refused {}
+
+impl Arbitrary for Refused {
+    type Parameters = ();
+    type Strategy = Just<Self>;
+
+    fn arbitrary_with((): ()) -> Just<Self> {
+        Just(Self)
+    }
+}
 
 fn player(replies: &[Reply], probe: &Probe) -> Player<(), Refused> {
     let steps = replies.iter().flat_map(|reply| match reply {
@@ -55,18 +65,20 @@ fn player(replies: &[Reply], probe: &Probe) -> Player<(), Refused> {
 #[derive(Debug)]
 pub(super) struct Finishing {
     replies: Player<(), Refused>,
+    place: usize,
     unflushed: bool,
     closed: bool,
 }
 
 impl Finishing {
-    pub(super) fn new(replies: &[Reply], probe: &Probe) -> Self {
-        Self { replies: player(replies, probe), unflushed: false, closed: false }
+    pub(super) fn new(replies: &[Reply], name: &Name, probe: &Probe) -> Self {
+        let place = probe.add_place(name.0.clone());
+        Self { replies: player(replies, probe), place, unflushed: false, closed: false }
     }
 
     pub(super) fn took(&mut self, event: Event) {
         self.unflushed = true;
-        self.replies.probe.record(event);
+        self.replies.probe.record_at(Some(self.place), event);
     }
 
     pub(super) fn poll_flush(&mut self, cx: &mut Context<'_>) -> Poll<Result<(), Refused>> {
@@ -84,13 +96,16 @@ impl Finishing {
     fn finish(&mut self, cx: &mut Context<'_>, event: Event) -> Poll<Result<(), Refused>> {
         ready!(self.replies.poll_next(cx)).transpose()?;
         self.unflushed = false;
-        self.replies.probe.record(event);
+        self.replies.probe.record_at(Some(self.place), event);
         Poll::Ready(Ok(()))
     }
 }
 
 /// A sink of `T` that records the items that it takes, its flushes and its close.
+///
+/// Each event says which destination it happened at, so sending to the wrong one is a difference.
 pub struct Destination<T> {
+    name: Name,
     items: Vec<Reply>,
     flushes: Vec<Reply>,
     item: PhantomData<fn(T)>,
@@ -99,19 +114,26 @@ pub struct Destination<T> {
 impl<T> Destination<T> {
     /// Gives one reply to each item, and one to each flush and to the close. Past a list's end it accepts.
     pub fn new(items: impl Into<Vec<Reply>>, flushes: impl Into<Vec<Reply>>) -> Self {
-        Self { items: items.into(), flushes: flushes.into(), item: PhantomData }
+        let name = Name::default();
+        Self { name, items: items.into(), flushes: flushes.into(), item: PhantomData }
+    }
+
+    /// Gives it a name for reports, in place of its number.
+    #[must_use]
+    pub fn named(self, name: &str) -> Self {
+        Self { name: Name::new(name), ..self }
     }
 }
 
 impl<T> Clone for Destination<T> {
     fn clone(&self) -> Self {
-        Self::new(&*self.items, &*self.flushes)
+        Self { name: self.name.clone(), ..Self::new(&*self.items, &*self.flushes) }
     }
 }
 
 impl<T> fmt::Debug for Destination<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Destination::new({:?}, {:?})", self.items, self.flushes)
+        write!(f, "Destination::new({:?}, {:?}){}", self.items, self.flushes, self.name)
     }
 }
 
@@ -120,7 +142,7 @@ impl<T: 'static> Arbitrary for Destination<T> {
     type Strategy = BoxedStrategy<Self>;
 
     fn arbitrary_with((): ()) -> Self::Strategy {
-        let replies = |most| prop::collection::vec(any::<Reply>(), 0..=most);
+        let replies = |most| list(any::<Reply>(), 0..=most);
         (replies(8), replies(3)).prop_map(|(items, flushes)| Self::new(items, flushes)).boxed()
     }
 }
@@ -136,7 +158,7 @@ impl<T: Observable> Input for Destination<T> {
     fn modern(&self, probe: &Probe) -> Self::Modern {
         ModernDestination {
             items: player(&self.items, probe),
-            finishing: Finishing::new(&self.flushes, probe),
+            finishing: Finishing::new(&self.flushes, &self.name, probe),
             item: PhantomData,
         }
     }

@@ -7,28 +7,45 @@
 //! | [`Destination<T>`] | a 0.1 sink that records | a sink that records |
 //! | [`Reader`] | a tokio-io reader | a tokio 1 reader |
 //! | [`Writer`] | a tokio-io writer that records | a tokio 1 writer that records |
+//! | [`Dependency<Q, T, E>`], [`ReadyDependency<Q, T, E>`] | a tower 0.1 or tokio-service service | a tower service |
+//! | [`Requests<R>`] | nothing: [`services`](crate::Check::services) sends them | the same |
 //! | [`Probe`] | a probe | a probe |
 //! | [`Plain<T>`] | the value | the value |
 //! | a tuple or a `Vec` of inputs | one of each | one of each |
 
+mod dependency;
 mod destination;
 mod player;
 mod promise;
 mod reader;
+mod requests;
 mod script;
 mod writer;
 
+pub use crate::generate::values;
+pub use dependency::{
+    Dependency, LegacyAnswer, LegacyDependency, ModernAnswer, ModernDependency, ReadyDependency,
+};
 pub use destination::{Destination, LegacyDestination, ModernDestination, Refused, Reply};
 pub use promise::{LegacyPromise, ModernPromise, Promise};
 pub use reader::{LegacyReader, ModernReader, Reader};
+pub use requests::Requests;
 pub use script::{LegacyInput, ModernInput, Script, Step};
 pub use writer::{LegacyWriter, ModernWriter, Writer};
 
 use crate::Probe;
+use crate::generate::{count_part, mixed_into, strategy};
 use proptest::prelude::*;
-use std::fmt::Debug;
+use std::fmt::{self, Debug};
+use std::sync::Arc;
 
 /// A description from which the argument of either side is made, anew for each run.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not an input of the harness",
+    label = "not a script that both sides can play",
+    note = "wrap a value that both sides get as it is in `Plain`, as in `Check::<Plain<u8>>::new()`",
+    note = "a stream is a `Script<T, E>` and a future a `Promise<T, E>`: see `parity::input`"
+)]
 pub trait Input: Clone + Debug + 'static {
     /// What the old closure takes.
     type Legacy;
@@ -63,7 +80,37 @@ impl<T: Arbitrary + 'static> Arbitrary for Plain<T> {
     type Strategy = BoxedStrategy<Self>;
 
     fn arbitrary_with(parameters: T::Parameters) -> Self::Strategy {
-        T::arbitrary_with(parameters).prop_map(Plain).boxed()
+        let value = mixed_into(T::arbitrary_with(parameters).boxed()).prop_map(Plain).boxed();
+        strategy(move |runner| {
+            count_part()?;
+            value.new_tree(runner)
+        })
+    }
+}
+
+/// No input, as for a service that has no dependency.
+impl Input for () {
+    type Legacy = ();
+    type Modern = ();
+
+    fn legacy(&self, _: &Probe) {}
+
+    fn modern(&self, _: &Probe) {}
+}
+
+/// The name of a destination or a dependency. It is shown as the call that sets it.
+#[derive(Clone, Default)]
+struct Name(Option<Arc<str>>);
+
+impl Name {
+    fn new(name: &str) -> Self {
+        Self(Some(name.into()))
+    }
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.iter().try_for_each(|name| write!(f, ".named({name:?})"))
     }
 }
 
@@ -123,3 +170,5 @@ macro_rules! tuple_input {
 tuple_input!(A 0, B 1);
 tuple_input!(A 0, B 1, C 2);
 tuple_input!(A 0, B 1, C 2, D 3);
+tuple_input!(A 0, B 1, C 2, D 3, E 4);
+tuple_input!(A 0, B 1, C 2, D 3, E 4, F 5);

@@ -1,70 +1,88 @@
 //! Plays the steps of a script, for every kind of input.
 
 use super::Step;
-use crate::Probe;
-use crate::run::Gate;
+use crate::gate::{Gate, Opens};
+use crate::probe::Probe;
+use crate::signal::Signal;
 use futures_migrate_compat::prelude::*;
+use futures01::Async;
 use std::collections::VecDeque;
 use std::fmt;
 use std::pin::Pin;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::SeqCst;
-use std::task::{Context, Poll, Waker, ready};
+use std::task::{Context, Poll, ready};
 use tokio::time::Sleep;
 
 pub(super) struct Player<T, E> {
     steps: VecDeque<Step<T, E>>,
     wait: Option<Wait>,
+    /// Of two delays that end together, that of the lower number ends first.
+    number: usize,
     pub(super) probe: Probe,
 }
 
 enum Wait {
     Gate(Arc<Gate>),
+    /// Outside a check nobody opens a gate, so a delay is tokio's and a pend wakes itself.
     Sleep(Pin<Box<Sleep>>),
-    /// Keeps the waker, as a peer that never answers would.
-    Never(Option<Waker>),
+    Yield {
+        has_yielded: bool,
+    },
+}
+
+impl Wait {
+    fn poll(&mut self, cx: &mut Context<'_>) -> Poll<()> {
+        match self {
+            Self::Gate(gate) => gate.poll_open(cx),
+            Self::Sleep(sleep) => sleep.as_mut().poll(cx),
+            Self::Yield { has_yielded: true } => Poll::Ready(()),
+            Self::Yield { has_yielded } => {
+                *has_yielded = true;
+                cx.waker().wake_by_ref();
+                Poll::Pending
+            }
+        }
+    }
 }
 
 impl<T, E> Player<T, E> {
     pub(super) fn new(steps: impl IntoIterator<Item = Step<T, E>>, probe: &Probe) -> Self {
-        Self { steps: steps.into_iter().collect(), wait: None, probe: probe.clone() }
+        let steps = steps.into_iter().collect();
+        let mut recording = probe.recording();
+        recording.inputs += 1;
+        Self { steps, wait: None, number: recording.inputs, probe: probe.clone() }
     }
 
     /// Plays the pauses before the next item or error.
     pub(super) fn poll_ready(&mut self, cx: &mut Context<'_>) -> Poll<()> {
         loop {
-            match &mut self.wait {
-                Some(Wait::Gate(gate)) if !gate.open.load(SeqCst) => {
-                    gate.waker.register(cx.waker());
-                    if !gate.open.load(SeqCst) {
-                        return Poll::Pending;
-                    }
-                }
-                Some(Wait::Sleep(sleep)) => ready!(sleep.as_mut().poll(cx)),
-                Some(Wait::Never(waker)) => {
-                    *waker = Some(cx.waker().clone());
-                    return Poll::Pending;
-                }
-                Some(Wait::Gate(_)) | None => {}
+            if let Some(wait) = &mut self.wait {
+                ready!(wait.poll(cx));
+                self.wait = None;
+                self.probe.recording().progress += 1;
             }
-            let mut recording = self.probe.recording();
-            recording.progress += usize::from(self.wait.take().is_some());
-            self.wait = Some(match self.steps.front() {
-                Some(Step::Pend) => {
-                    let gate = Arc::<Gate>::default();
-                    recording.gates.push(Arc::clone(&gate));
-                    recording.harness.take().into_iter().for_each(Waker::wake);
-                    Wait::Gate(gate)
-                }
-                Some(Step::Delay(duration)) => Wait::Sleep(Box::pin(tokio::time::sleep(*duration))),
-                Some(Step::Never) => {
-                    recording.stalled = true;
-                    Wait::Never(None)
-                }
-                Some(Step::Item(_) | Step::Error(_)) | None => return Poll::Ready(()),
-            });
-            self.steps.pop_front();
+            let is_pause = |step: &mut Step<T, E>| !matches!(step, Step::Item(_) | Step::Error(_));
+            let Some(pause) = self.steps.pop_front_if(is_pause) else { return Poll::Ready(()) };
+            self.wait = self.begin(&pause);
         }
+    }
+
+    fn begin(&self, pause: &Step<T, E>) -> Option<Wait> {
+        let recording = &mut *self.probe.recording();
+        let opens = match (pause, &recording.stopwatch) {
+            (Step::Delay(length), _) if length.is_zero() => return None,
+            (Step::Delay(length), Some(stopwatch)) => {
+                let time = stopwatch.elapsed().saturating_add(recording.nudge.apply(*length));
+                Opens::At { time, input: self.number, length: *length }
+            }
+            (Step::Delay(length), None) => {
+                return Some(Wait::Sleep(Box::pin(tokio::time::sleep(*length))));
+            }
+            (Step::Pend, Some(_)) => Opens::NextRound,
+            (Step::Pend, None) => return Some(Wait::Yield { has_yielded: false }),
+            _ => Opens::Never,
+        };
+        Some(Wait::Gate(recording.gates.add(opens)))
     }
 
     /// The next item or error, whatever pauses are left before it.
@@ -95,16 +113,22 @@ impl<T, E> fmt::Debug for Player<T, E> {
     }
 }
 
-/// Polls from old code with an adapter that lives for this call, so that only a real wait keeps the task.
+/// Polls from old code with a waker that lives for this call, so that only a real wait keeps the task.
 pub(super) fn poll_legacy<T, E>(
-    f: impl FnMut(&mut Context<'_>) -> Poll<Result<T, E>>,
+    mut f: impl FnMut(&mut Context<'_>) -> Poll<Result<T, E>>,
 ) -> futures01::Poll<T, E> {
-    futures01::Future::poll(&mut std::future::poll_fn(f).into_legacy())
+    let Some(waker) = Signal::of_current_old_task() else {
+        return futures01::Future::poll(&mut std::future::poll_fn(f).into_legacy());
+    };
+    match f(&mut Context::from_waker(&waker)) {
+        Poll::Ready(result) => result.map(Async::Ready),
+        Poll::Pending => Ok(Async::NotReady),
+    }
 }
 
 pub(super) fn would_block<T>(poll: futures01::Poll<T, std::io::Error>) -> std::io::Result<T> {
     match poll? {
-        futures01::Async::Ready(value) => Ok(value),
-        futures01::Async::NotReady => Err(std::io::ErrorKind::WouldBlock.into()),
+        Async::Ready(value) => Ok(value),
+        Async::NotReady => Err(std::io::ErrorKind::WouldBlock.into()),
     }
 }

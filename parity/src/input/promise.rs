@@ -2,6 +2,7 @@ use super::player::{Player, poll_legacy};
 use super::script::pause;
 use super::{Input, Step};
 use crate::Probe;
+use crate::generate::{list, values};
 use proptest::prelude::*;
 use std::fmt::{self, Debug};
 use std::pin::Pin;
@@ -19,12 +20,12 @@ impl<T: Clone + Debug + 'static, E: Clone + Debug + 'static> Promise<T, E> {
     ) -> BoxedStrategy<Self> {
         let result =
             prop_oneof![3 => items.prop_map(Step::Item), 1 => errors.prop_map(Step::Error)];
-        (prop::collection::vec(pause(), 0..=2), result)
+        (list(pause(), 0..=2), result)
             .prop_map(|(pauses, result)| pauses.into_iter().chain([result]).into())
             .boxed()
     }
 
-    fn player(&self, probe: &Probe) -> Player<T, E> {
+    pub(super) fn player(&self, probe: &Probe) -> Player<T, E> {
         Player::new(self.0.iter().cloned().chain([Step::Never]), probe)
     }
 }
@@ -46,7 +47,7 @@ impl<T: Arbitrary + Clone + 'static, E: Arbitrary + Clone + 'static> Arbitrary f
     type Strategy = BoxedStrategy<Self>;
 
     fn arbitrary_with((): ()) -> Self::Strategy {
-        Self::strategy(any::<T>(), any::<E>())
+        Self::strategy(values(), values())
     }
 }
 

@@ -42,7 +42,7 @@ impl Reader {
         }
     }
 
-    /// Generates up to 12 steps from your pieces, with pauses and `TimedOut` errors.
+    /// Generates scripts as [`Script::strategy`] does, from your pieces and `TimedOut` errors.
     pub fn strategy(pieces: impl Strategy<Value = Vec<u8>> + 'static) -> BoxedStrategy<Self> {
         Script::strategy(pieces, Just(ErrorKind::TimedOut))
             .prop_map(|script| Self(script.0))

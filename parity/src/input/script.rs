@@ -1,6 +1,7 @@
 use super::Input;
 use super::player::{Player, poll_legacy};
 use crate::Probe;
+use crate::generate::{Size, delays, draw, script_size, sized_list, values};
 use proptest::prelude::*;
 use std::fmt::{self, Debug};
 use std::pin::Pin;
@@ -18,6 +19,7 @@ pub enum Step<T, E> {
     /// Is not ready until the subject has returned from this poll, and then wakes it.
     Pend,
     /// Is not ready for this much virtual time, counted from when it is first asked.
+    /// A timer of the subject that is due at the same instant fires first.
     Delay(Duration),
     /// Is never ready. The default strategies leave this out.
     Never,
@@ -35,18 +37,48 @@ impl<T, E> Script<T, E> {
 }
 
 impl<T: Clone + Debug + 'static, E: Clone + Debug + 'static> Script<T, E> {
-    /// Generates up to 12 steps from your items and errors, with pends, and delays of up to a second.
+    /// Generates scripts from your items and errors, with pends and delays. In a check, most
+    /// have up to 12 steps and some have 300 items, and a delay is up to six hours long.
     pub fn strategy(
         items: impl Strategy<Value = T> + 'static,
         errors: impl Strategy<Value = E> + 'static,
     ) -> BoxedStrategy<Self> {
-        let step = prop_oneof![6 => items.prop_map(Step::Item), 2 => errors.prop_map(Step::Error), 3 => pause()];
-        prop::collection::vec(step, 0..=12).prop_map(Self).boxed()
+        steps(items.boxed(), Some(errors.boxed())).prop_map(Self).boxed()
     }
 }
 
-pub(super) fn pause<T: Clone + Debug, E: Clone + Debug>() -> impl Strategy<Value = Step<T, E>> {
-    prop_oneof![2 => Just(Step::Pend), 1 => (1..=1000u64).prop_map(|ms| Step::Delay(Duration::from_millis(ms)))]
+/// The steps of a script of the size that the check has planned.
+pub(super) fn steps<T: Clone + Debug + 'static, E: Clone + Debug + 'static>(
+    items: BoxedStrategy<T>,
+    errors: Option<BoxedStrategy<E>>,
+) -> BoxedStrategy<Vec<Step<T, E>>> {
+    let item = items.prop_map(Step::Item).boxed();
+    let error = errors.map_or_else(pause, |errors| errors.prop_map(Step::Error).boxed());
+    let pause = pause();
+    let any_step = prop_oneof![6 => item.clone(), 2 => error.clone(), 3 => pause.clone()].boxed();
+    sized_list(move |runner| {
+        let (count, has_errors) = match script_size() {
+            Size::Short => return vec![any_step.clone(); draw(runner, 0..=12)],
+            Size::Medium => (draw(runner, 13..=70), draw(runner, 0..=1) == 1),
+            Size::Long(count) => (count, true),
+            Size::Unbroken(count) => (count, false),
+        };
+        let mut steps = Vec::new();
+        for _ in 0..count {
+            match draw(runner, 1..=40) {
+                1 if has_errors => steps.push(error.clone()),
+                2..=4 => steps.push(pause.clone()),
+                _ => {}
+            }
+            steps.push(item.clone());
+        }
+        steps
+    })
+}
+
+pub(super) fn pause<T: Clone + Debug + 'static, E: Clone + Debug + 'static>()
+-> BoxedStrategy<Step<T, E>> {
+    prop_oneof![Just(Step::Pend), delays().prop_map(Step::Delay)].boxed()
 }
 
 impl<T, E, S: IntoIterator<Item = Step<T, E>>> From<S> for Script<T, E> {
@@ -66,7 +98,7 @@ impl<T: Arbitrary + Clone + 'static, E: Arbitrary + Clone + 'static> Arbitrary f
     type Strategy = BoxedStrategy<Self>;
 
     fn arbitrary_with((): ()) -> Self::Strategy {
-        Self::strategy(any::<T>(), any::<E>())
+        Self::strategy(values(), values())
     }
 }
 
@@ -98,7 +130,7 @@ impl<T, E> futures01::Stream for LegacyInput<T, E> {
 
 /// A [`Script`] as a `Stream<Item = Result<T, E>>`. Always `Unpin`.
 #[derive(Debug)]
-pub struct ModernInput<T, E>(Player<T, E>);
+pub struct ModernInput<T, E>(pub(super) Player<T, E>);
 
 impl<T, E> futures::Stream for ModernInput<T, E> {
     type Item = Result<T, E>;

@@ -1,6 +1,7 @@
 use super::destination::Finishing;
 use super::player::{Player, poll_legacy, would_block};
-use super::{Input, Reply, Script, Step};
+use super::{Input, Name, Reply, Script, Step};
+use crate::generate::list;
 use crate::{Event, Probe};
 use proptest::prelude::*;
 use std::fmt;
@@ -12,6 +13,7 @@ use tokio::io::AsyncWrite;
 /// A destination for bytes that records them, its flushes and its shutdown.
 #[derive(Clone)]
 pub struct Writer {
+    name: Name,
     room: Vec<Step<usize, ErrorKind>>,
     flushes: Vec<Reply>,
 }
@@ -24,13 +26,19 @@ impl Writer {
         room: impl Into<Vec<Step<usize, ErrorKind>>>,
         flushes: impl Into<Vec<Reply>>,
     ) -> Self {
-        Self { room: room.into(), flushes: flushes.into() }
+        Self { name: Name::default(), room: room.into(), flushes: flushes.into() }
+    }
+
+    /// Gives it a name for reports, in place of its number.
+    #[must_use]
+    pub fn named(self, name: &str) -> Self {
+        Self { name: Name::new(name), ..self }
     }
 }
 
 impl fmt::Debug for Writer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Writer::new({:?}, {:?})", self.room, self.flushes)
+        write!(f, "Writer::new({:?}, {:?}){}", self.room, self.flushes, self.name)
     }
 }
 
@@ -40,7 +48,7 @@ impl Arbitrary for Writer {
 
     fn arbitrary_with((): ()) -> Self::Strategy {
         let room = Script::strategy(1..8usize, Just(ErrorKind::BrokenPipe));
-        (room, prop::collection::vec(any::<Reply>(), 0..=3))
+        (room, list(any::<Reply>(), 0..=3))
             .prop_map(|(room, flushes)| Self::new(room.0, flushes))
             .boxed()
     }
@@ -57,7 +65,7 @@ impl Input for Writer {
     fn modern(&self, probe: &Probe) -> ModernWriter {
         ModernWriter {
             room: Player::new(self.room.clone(), probe),
-            finishing: Finishing::new(&self.flushes, probe),
+            finishing: Finishing::new(&self.flushes, &self.name, probe),
         }
     }
 }

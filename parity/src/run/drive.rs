@@ -1,24 +1,28 @@
 //! Polls a subject only when it was woken, and names the way in which it stops.
 
-use super::watchdog::Alarm;
-use super::{Settings, panics};
+use super::runtime::Clock;
+use super::waiting::{Goal, Waited, Waiting, open_gates};
+use super::{Doubt, Observed, Settings, panics};
+use crate::gate::Opens;
+use crate::signal::Signal;
 use crate::{Event, Probe};
-use futures::task::AtomicWaker;
-use std::future::poll_fn;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use std::task::{Poll, Wake, Waker};
+use std::task::Poll;
 use std::time::Duration;
-use tokio::time::{Instant, sleep};
 
 /// If the virtual clock gets this far without a wake-up, none is coming.
 const HORIZON: Duration = Duration::from_secs(365 * 24 * 3600);
 /// Polls in a row with no result, no step of an input and no time passing.
 const MOST_EMPTY_POLLS: usize = 10_000;
-/// How long the first wait of a check looks out for a wake-up from another thread.
-const THREAD_GRACE: Duration = Duration::from_millis(100);
-/// Spawned tasks get 2 to the power of this many virtual milliseconds to have their effects.
-const SETTLE_DOUBLINGS: u32 = 12;
+/// Moves of the clock in a row with no result and no step of an input.
+const MOST_TICKS: usize = 20_000;
+/// The same during a generated delay, of which a shorter one will do.
+const MOST_TICKS_IN_A_DELAY: usize = 2000;
+/// Spawned tasks get at least this much virtual time after the subject has ended.
+const SETTLE_AT_LEAST: Duration = Duration::from_secs(4);
+/// They get up to this much, if the clock needs to move only so many more times.
+const SETTLE_AT_MOST: (Duration, usize) = (Duration::from_secs(24 * 3600), 64);
+const SETTLE_ON_THE_REAL_CLOCK: Duration = Duration::from_millis(250);
 
 pub(crate) enum Yield {
     More(Event),
@@ -27,124 +31,86 @@ pub(crate) enum Yield {
 
 pub(crate) type Subject<'a> = Box<dyn FnMut(&Arc<Signal>) -> Poll<Yield> + 'a>;
 
-/// The subject's waker, in both generations.
-#[derive(Default)]
-pub(crate) struct Signal {
-    // Boxed, because futures 0.1 calls `notify` through a reference that optimised builds take
-    // to be read-only. A write to this struct itself crashes there.
-    woken: Box<AtomicBool>,
-    harness: Box<AtomicWaker>,
-}
-
-impl Wake for Signal {
-    fn wake(self: Arc<Self>) {
-        futures01::executor::Notify::notify(&*self, 0);
-    }
-}
-
-impl futures01::executor::Notify for Signal {
-    fn notify(&self, _id: usize) {
-        self.woken.store(true, SeqCst);
-        self.harness.wake();
-    }
-}
-
-/// Keeps an input pending for the rest of this poll of the subject, however
-/// often it is asked, so that the number of polls decides nothing.
-#[derive(Default)]
-pub(crate) struct Gate {
-    pub(crate) open: AtomicBool,
-    pub(crate) waker: AtomicWaker,
-}
-
-/// Whether other threads wake this side.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Threads {
-    Unknown,
-    No,
-    Yes,
-}
-
 pub(super) struct Run<'a> {
-    pub(super) probe: &'a Probe,
     pub(super) settings: Settings,
-    pub(super) alarm: &'a Alarm,
-    pub(super) threads: &'a mut Threads,
-    pub(super) own_tasks: usize,
+    pub(super) waiting: Waiting<'a>,
+    pub(super) observed: Observed,
+    /// Moves of the clock since the last result or step of an input.
+    pub(super) ticks: usize,
 }
 
 impl Run<'_> {
-    /// Returns whether the subject left tasks behind.
-    pub(super) async fn drive<'a>(
-        mut self,
-        cancel_at: Option<usize>,
-        build: impl FnOnce(&Probe) -> Subject<'a>,
-    ) -> bool {
-        {
-            let mut recording = self.probe.recording();
-            recording.start = self.settings.times.then(Instant::now);
-            recording.polls = self.settings.polls.then_some(0);
+    /// Returns all but the trace, which is in the probe.
+    pub(super) async fn drive<'a>(mut self, build: impl FnOnce(&Probe) -> Subject<'a>) -> Observed {
+        let probe = self.waiting.probe;
+        let mut subject = build(probe);
+        if probe.recording().handed_to_user {
+            probe.record(Event::Built);
         }
-        let mut subject = build(self.probe);
-        if self.probe.recording().handed_to_user {
-            self.probe.record(Event::Built);
-        }
-        let last = self.poll_to_the_end(&mut subject, cancel_at).await;
-        // An async block drops its locals before it returns, and a combinator after.
-        if matches!(last, Event::Item(_) | Event::Error(_) | Event::End) {
-            drop(subject);
-            self.probe.record(last);
-        } else {
-            let cancelled = last == Event::Cancelled;
-            self.probe.record(last);
-            let trace = (!cancelled).then(|| self.probe.take_trace());
-            drop(subject);
+        match self.poll_to_the_end(&mut subject).await {
+            // An async block drops its locals before it returns, and a combinator after.
+            Some(last @ (Event::Item(_) | Event::Error(_) | Event::End)) => {
+                drop(subject);
+                probe.record(last);
+                self.settle().await;
+            }
+            Some(Event::Cancelled) => {
+                probe.record(Event::Cancelled);
+                drop(subject);
+                self.settle().await;
+            }
             // What a stuck subject does while it is torn down is of no interest.
-            if let Some(trace) = trace {
-                self.probe.replace_trace(trace);
-                return self.has_tasks();
+            last => {
+                last.into_iter().for_each(|last| probe.record(last));
+                probe.unrecorded(|| drop(subject));
             }
         }
-        self.settle().await;
-        self.has_tasks()
+        let Self { waiting, observed, .. } = self;
+        let timers = waiting.old_timers.as_ref().map(|it| it.findings()).unwrap_or_default();
+        Observed {
+            doubt: timers.real_deadline.then_some(Doubt::RealDeadline).or(waiting.doubt),
+            ties: timers.ties,
+            lateness: waiting.lateness,
+            ..observed
+        }
     }
 
-    async fn poll_to_the_end(
-        &mut self,
-        subject: &mut Subject<'_>,
-        cancel_at: Option<usize>,
-    ) -> Event {
+    /// Returns the last event, unless the run was cut short.
+    async fn poll_to_the_end(&mut self, subject: &mut Subject<'_>) -> Option<Event> {
+        let (probe, cancel_at) = (self.waiting.probe, self.waiting.manner.cancel_at);
         let signal = Arc::new(Signal::default());
         let (mut results, mut waits, mut empty_polls) = (0, 0, 0);
-        let mut position = (0, Instant::now());
+        let (mut progress, mut time) = (0, Duration::ZERO);
         while cancel_at != Some(waits) {
-            signal.woken.store(false, SeqCst);
-            if let Some(polls) = &mut self.probe.recording().polls {
+            signal.set_woken(false);
+            self.waiting.threads_rest = false;
+            if let Some(polls) = &mut probe.recording().polls {
                 *polls += 1;
             }
+            self.waiting.old_timers.iter().for_each(|timers| timers.reclaim());
             match panics::catch(|| subject(&signal)) {
-                Err(last) | Ok(Poll::Ready(Yield::Last(last))) => return last,
+                Err(last) | Ok(Poll::Ready(Yield::Last(last))) => return Some(last),
                 Ok(Poll::Ready(Yield::More(event))) => {
-                    self.probe.record(event);
-                    (results, empty_polls) = (results + 1, 0);
+                    probe.record(event);
+                    (results, empty_polls, self.ticks) = (results + 1, 0, 0);
                     if results >= self.settings.limit {
-                        return Event::Limit;
+                        return Some(Event::Limit);
                     }
-                    signal.woken.store(true, SeqCst);
+                    signal.set_woken(true);
                 }
                 Ok(Poll::Pending) => {
                     // A subject that only yields has not waited.
-                    waits += usize::from(!signal.woken.load(SeqCst));
-                    let now = (self.probe.recording().progress, Instant::now());
-                    empty_polls = if std::mem::replace(&mut position, now) == now {
-                        empty_polls + 1
-                    } else {
-                        0
-                    };
-                    if empty_polls > MOST_EMPTY_POLLS
-                        || self.alarm.is_overdue(self.settings.patience)
-                    {
-                        return Event::Hang;
+                    waits += usize::from(!signal.is_woken());
+                    let (before, then) = (progress, time);
+                    (progress, time) = (probe.recording().progress, self.waiting.start.elapsed());
+                    empty_polls =
+                        if (before, then) == (progress, time) { empty_polls + 1 } else { 0 };
+                    self.ticks = if before == progress { self.ticks } else { 0 };
+                    if empty_polls > MOST_EMPTY_POLLS {
+                        return Some(Event::Hang);
+                    } else if self.waiting.alarm.has_rung() {
+                        self.observed.out_of_patience = true;
+                        return Some(Event::Hang);
                     }
                 }
             }
@@ -152,98 +118,80 @@ impl Run<'_> {
                 && let Err(outcome) = self.wake_up(&signal).await
             {
                 // If an unasked poll gets further, a wake-up was owed.
-                let before = self.probe.recording().progress;
-                let trace = self.probe.take_trace();
+                let before = probe.recording().progress;
+                let poll = probe.unrecorded(|| panics::catch(|| subject(&signal)));
                 let got_further =
-                    panics::catch(|| subject(&signal)).is_ok_and(|poll| poll.is_ready());
-                self.probe.replace_trace(trace);
-                return if got_further || self.probe.recording().progress != before {
-                    Event::LostWakeUp
-                } else {
-                    outcome
-                };
+                    poll.is_ok_and(|poll| poll.is_ready()) || probe.recording().progress != before;
+                return outcome.map(|stop| if got_further { Event::LostWakeUp } else { stop });
             }
         }
-        Event::Cancelled
+        Some(Event::Cancelled)
     }
 
-    async fn wake_up(&mut self, signal: &Arc<Signal>) -> Result<(), Event> {
-        open_gates(self.probe, None);
+    /// The error is the last event, unless the run was cut short.
+    async fn wake_up(&mut self, signal: &Arc<Signal>) -> Result<(), Option<Event>> {
+        let probe = self.waiting.probe;
+        open_gates(probe, Opens::NextRound);
         // tokio's budget is renewed, and spawned tasks run, only when the harness yields.
-        if self.has_tasks() || !tokio::task::coop::has_budget_remaining() {
+        if self.waiting.runtime.has_tasks() || !tokio::task::coop::has_budget_remaining() {
             tokio::task::yield_now().await;
         }
         // The count comes first: another thread sets the flag and then lets go.
-        let is_held = Arc::strong_count(signal) > 1;
-        if signal.woken.load(SeqCst) {
+        let is_held = signal.holders() > 0;
+        if signal.is_woken() {
             return Ok(());
         } else if !is_held {
-            return Err(Event::LostWakeUp);
+            return Err(Some(Event::LostWakeUp));
         }
-        self.alarm.reset();
-        let (probe, alarm) = (self.probe, self.alarm);
-        let woken = || {
-            poll_fn(move |cx| {
-                signal.harness.register(cx.waker());
-                open_gates(probe, Some(cx.waker()));
-                if signal.woken.load(SeqCst) {
-                    Poll::Ready(Ok(()))
-                } else {
-                    alarm.poll_rung(cx).map(|()| Err(Event::Hang))
+        let limit = self.waiting.start.elapsed() + HORIZON;
+        loop {
+            let (before, progress) = (self.waiting.start.elapsed(), probe.recording().progress);
+            let waited = self.waiting.step(Goal::WakeUp(signal), limit).await;
+            let now = self.waiting.start.elapsed();
+            let has_ticked = now != before && self.waiting.runtime.clock != Clock::Real;
+            self.ticks += usize::from(has_ticked);
+            self.ticks = if probe.recording().progress == progress { self.ticks } else { 0 };
+            self.observed.out_of_patience = waited == Waited::OutOfPatience;
+            let stop = match (waited, probe.recording().gates.first()) {
+                (Waited::Stuck | Waited::OutOfPatience, _) => return Err(Some(Event::Hang)),
+                (_, Some(Opens::At { length, .. })) => {
+                    let may_cut = self.waiting.manner.cut_delays_over.is_some_and(|it| length > it);
+                    self.observed.was_cut_short = may_cut && self.ticks > MOST_TICKS_IN_A_DELAY;
+                    self.observed.was_cut_short.then_some(None)
                 }
-            })
-        };
-        if let Ok(result) = tokio::time::timeout(HORIZON, woken()).await {
-            return result;
-        }
-        let grace = match *self.threads {
-            Threads::Unknown if !probe.recording().stalled => THREAD_GRACE,
-            Threads::Yes if !probe.recording().stalled => self.settings.patience,
-            _ => return Err(Event::Hang),
-        };
-        // The virtual clock stands still while a blocking task runs.
-        let (_stop, stopped) = std::sync::mpsc::channel::<()>();
-        let result = tokio::select! {
-            biased;
-            result = woken() => result,
-            _ = tokio::task::spawn_blocking(move || stopped.recv_timeout(grace)) => Err(Event::Hang),
-        };
-        if *self.threads == Threads::Unknown {
-            *self.threads = if result.is_ok() { Threads::Yes } else { Threads::No };
-        }
-        result
-    }
-
-    async fn settle(&self) {
-        self.alarm.reset();
-        for doubling in 0..SETTLE_DOUBLINGS {
-            if !self.has_tasks() || !self.probe.is_shared() {
-                break;
-            }
-            let rung = poll_fn(|cx| {
-                open_gates(self.probe, Some(cx.waker()));
-                self.alarm.poll_rung(cx)
-            });
-            if tokio::select! { biased; () = rung => true, () = sleep(Duration::from_millis(1 << doubling)) => false }
-            {
-                break;
+                _ => (self.ticks > MOST_TICKS).then_some(Some(Event::Hang)),
+            };
+            if let Some(stop) = stop {
+                self.observed.watched_until = Some(now);
+                return Err(stop);
+            } else if waited == Waited::Reached {
+                return Ok(());
             }
         }
     }
 
-    fn has_tasks(&self) -> bool {
-        tokio::runtime::Handle::current().metrics().num_alive_tasks() > self.own_tasks
-    }
-}
-
-/// `harness` is woken by the next gate, which a spawned task may come to.
-fn open_gates(probe: &Probe, harness: Option<&Waker>) {
-    let mut recording = probe.recording();
-    recording.harness = harness.cloned();
-    let gates = std::mem::take(&mut recording.gates);
-    drop(recording);
-    for gate in gates {
-        gate.open.store(true, SeqCst);
-        gate.waker.wake();
+    /// Gives spawned tasks and other threads the time to have their effects.
+    async fn settle(&mut self) {
+        self.waiting.threads_rest = false;
+        let began = self.waiting.start.elapsed();
+        let is_real = self.waiting.runtime.clock == Clock::Real;
+        let limit = began + if is_real { SETTLE_ON_THE_REAL_CLOCK } else { SETTLE_AT_MOST.0 };
+        let (mut ticks, mut late_ticks) = (0, 0);
+        while self.waiting.probe.is_shared() {
+            let waited = self.waiting.step(Goal::Quiet, limit).await;
+            let now = self.waiting.start.elapsed();
+            ticks += 1;
+            late_ticks += usize::from(now > began + SETTLE_AT_LEAST);
+            match waited {
+                Waited::Reached => break,
+                Waited::Stuck if now < limit => break,
+                Waited::Ticked if ticks < MOST_TICKS && late_ticks < SETTLE_AT_MOST.1 => {}
+                _ => {
+                    self.observed.out_of_patience = waited == Waited::OutOfPatience;
+                    self.observed.watched_until = Some(now);
+                    break;
+                }
+            }
+        }
     }
 }

@@ -1,34 +1,94 @@
-//! Runs one side on one input, on a virtual clock.
+//! Runs one side on one input.
 
+mod census;
 mod drive;
+mod old_timers;
 pub(crate) mod panics;
+mod runtime;
+mod threads;
+mod waiting;
 mod watchdog;
+mod whole;
 
-pub(crate) use drive::{Gate, Subject, Yield};
+pub(crate) use drive::{Subject, Yield};
+pub(crate) use old_timers::TieOrder;
 
+use crate::probe::{Nudge, Stopwatch};
 use crate::{Probe, Trace};
-use futures_migrate_compat as compat;
-use std::sync::Arc;
+use old_timers::OldTimers;
+use runtime::{Clock, Runtime};
+use std::io;
 use std::time::Duration;
-use tokio::runtime::Builder;
-use tokio::time::Instant;
-use watchdog::{Alarm, Watchdog};
+use threads::Threads;
+use watchdog::Watchdog;
 
-/// An old timer wheel fails if it sleeps through two years, so a runtime is replaced well before.
-const RUNTIME_LIFE: Duration = Duration::from_secs(30 * 24 * 3600);
-
+/// What holds for every run of a check.
 #[derive(Clone, Copy)]
 pub(crate) struct Settings {
     pub(crate) limit: usize,
     pub(crate) patience: Duration,
     pub(crate) times: bool,
     pub(crate) polls: bool,
+    /// The tolerance, if the check runs on the real clock.
+    pub(crate) real_clock: Option<Duration>,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { limit: 1000, patience: Duration::from_secs(10), times: false, polls: false }
+        let patience = Duration::from_secs(10);
+        Self { limit: 1000, patience, times: false, polls: false, real_clock: None }
     }
+}
+
+/// What may differ between the runs of one input.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Manner {
+    pub(crate) cancel_at: Option<usize>,
+    pub(crate) tie_order: TieOrder,
+    pub(crate) nudge: Nudge,
+    /// Starts the virtual clock level with the real one, and holds it to that one's pace for
+    /// this long. Only a side that reads the real clock can tell.
+    pub(crate) replay: Option<Duration>,
+    /// A longer delay of an input ends the run if timers tick through it for too long.
+    pub(crate) cut_delays_over: Option<Duration>,
+}
+
+/// Why a run says nothing about its side.
+#[derive(Clone)]
+pub(crate) enum Doubt {
+    /// An old timer's deadline came from the real clock.
+    RealDeadline,
+    /// The thread of this name woke the subject after a wait in real time.
+    TimerThread(String),
+    /// The thread of this name was still at work when the check's patience ended.
+    BusyThread(String),
+}
+
+/// One run.
+#[derive(Clone, Default)]
+pub(crate) struct Observed {
+    pub(crate) trace: Trace,
+    pub(crate) doubt: Option<Doubt>,
+    /// Set if the harness stopped watching while things still happened. The other side's
+    /// events count only before this time.
+    pub(crate) watched_until: Option<Duration>,
+    /// It stopped because of [`Manner::cut_delays_over`].
+    pub(crate) was_cut_short: bool,
+    /// It stopped by the wall clock.
+    pub(crate) out_of_patience: bool,
+    pub(crate) on_virtual_clock: bool,
+    /// A server sent no response at all.
+    pub(crate) is_unanswered: bool,
+    /// How many old timers fired at the same instant as another.
+    pub(crate) ties: u32,
+    /// On the real clock, the most by which the machine was late.
+    pub(crate) lateness: Duration,
+    /// The last panic, also one that the subject or a task caught.
+    pub(crate) panic: Option<String>,
+    /// How many threads are known by now to work for this side.
+    pub(crate) helper_threads: usize,
+    /// A thread that was at work, and was taken for another test's.
+    pub(crate) passed_over: Option<String>,
 }
 
 /// What one side of a check keeps between runs.
@@ -36,79 +96,104 @@ pub(crate) struct Stage {
     settings: Settings,
     watchdog: Watchdog,
     /// Reused while a run leaves nothing behind, since starting one costs more than a run.
-    runtime: Option<Paused>,
-    threads: drive::Threads,
-}
-
-struct Paused {
-    runtime: compat::Runtime,
-    born: Instant,
-    own_tasks: usize,
+    runtime: Option<Runtime>,
+    threads: Threads,
 }
 
 impl Stage {
-    pub(crate) fn new(settings: Settings) -> Self {
-        Self {
-            settings,
-            watchdog: Watchdog::start(settings.patience),
-            runtime: None,
-            threads: drive::Threads::Unknown,
+    pub(crate) fn new(settings: Settings) -> Result<Self, String> {
+        if tokio::runtime::Handle::try_current().is_ok() {
+            return Err("it has a runtime of its own, so call it from a plain #[test]".into());
         }
+        let threads = Threads::new(settings.patience);
+        let watchdog = Watchdog::start(settings.patience).map_err(refused)?;
+        Ok(Self { settings, watchdog, runtime: None, threads })
     }
 
     pub(crate) fn run<'a>(
         &mut self,
         describe: String,
-        cancel_at: Option<usize>,
+        manner: Manner,
         build: impl FnOnce(&Probe) -> Subject<'a>,
-    ) -> Result<Trace, String> {
-        if tokio::runtime::Handle::try_current().is_ok() {
-            return Err("it has a runtime of its own, so call it from a plain #[test]".into());
+    ) -> Result<Observed, String> {
+        let clock = match (self.settings.real_clock, manner.replay) {
+            (Some(_), _) => Clock::Real,
+            (None, Some(_)) => Clock::Level,
+            (None, None) => Clock::Ahead,
+        };
+        if clock == Clock::Level {
+            self.threads.start_afresh(self.settings.patience);
         }
-        let alarm = self.watchdog.begin(describe);
-        let paused = match self.runtime.take() {
-            Some(paused) => paused,
-            None => {
-                Paused::start(Arc::clone(&alarm)).map_err(|error| format!("no runtime: {error}"))?
-            }
-        };
+        let reused = self.runtime.take_if(|runtime| runtime.clock == clock);
+        let runtime = reused.map_or_else(|| Runtime::start(clock), Ok).map_err(refused)?;
         let probe = Probe::default();
-        let run = drive::Run {
-            probe: &probe,
-            settings: self.settings,
-            alarm: &alarm,
-            threads: &mut self.threads,
-            own_tasks: paused.own_tasks,
-        };
+        self.watchdog.begin(describe);
         // Panics of spawned tasks are part of the run, and as quiet as the subject's.
         let outcome = panics::catch(|| {
-            paused.runtime.block_on(async {
-                let tasks_left = run.drive(cancel_at, build).await;
-                !tasks_left && paused.born.elapsed() < RUNTIME_LIFE
+            runtime.inner.block_on(async {
+                panics::take_last();
+                let observed = self.begin(&runtime, &probe, manner)?.drive(build).await;
+                Ok((observed, runtime.is_fit_for_another_run()))
             })
         });
-        let reusable = outcome.unwrap_or_else(|panic| {
-            probe.record(panic);
-            false
-        });
-        let trace = probe.take_trace();
-        if reusable {
-            self.runtime = Some(paused);
+        let (observed, is_reusable) = outcome
+            .unwrap_or_else(|panic| {
+                probe.record(panic);
+                Ok((Observed::default(), false))
+            })
+            .map_err(refused)?;
+        self.threads.give_up();
+        let observed = Observed {
+            trace: probe.take_trace(),
+            on_virtual_clock: clock != Clock::Real,
+            panic: panics::take_last(),
+            helper_threads: self.threads.helpers_found(),
+            passed_over: self.threads.passed_over.take(),
+            ..observed
+        };
+        if is_reusable {
+            self.runtime = Some(runtime);
         } else {
-            paused.runtime.into_inner().shutdown_background();
+            runtime.inner.into_inner().shutdown_background();
         }
         self.watchdog.end();
-        Ok(trace)
+        Ok(observed)
+    }
+
+    /// Call it inside the runtime.
+    fn begin<'a>(
+        &'a mut self,
+        runtime: &'a Runtime,
+        probe: &'a Probe,
+        manner: Manner,
+    ) -> io::Result<drive::Run<'a>> {
+        let Settings { times, polls, real_clock, .. } = self.settings;
+        let take_over =
+            || OldTimers::take_over(runtime.origin.into_std(), runtime.lead(), manner.tie_order);
+        let old_timers = real_clock.is_none().then(take_over).transpose()?;
+        let start = tokio::time::Instant::now();
+        let mut recording = probe.recording();
+        recording.stopwatch = Some(Stopwatch { runtime: runtime.inner.handle().clone(), start });
+        recording.trace.tolerance = real_clock.or(times.then_some(Duration::ZERO));
+        recording.polls = polls.then_some(0);
+        recording.nudge = manner.nudge;
+        let waiting = waiting::Waiting {
+            probe,
+            runtime,
+            alarm: &self.watchdog.alarm,
+            manner,
+            old_timers,
+            threads: &mut self.threads,
+            start,
+            real_start: std::time::Instant::now(),
+            threads_rest: false,
+            doubt: None,
+            lateness: Duration::ZERO,
+        };
+        Ok(drive::Run { settings: self.settings, waiting, observed: Observed::default(), ticks: 0 })
     }
 }
 
-impl Paused {
-    fn start(alarm: Arc<Alarm>) -> std::io::Result<Self> {
-        let mut builder = Builder::new_current_thread();
-        builder.enable_all().start_paused(true).on_thread_park(move || alarm.note_idle_turn());
-        let runtime = compat::Runtime::from_builder(&mut builder)?;
-        let born = runtime.block_on(async { Instant::now() });
-        let own_tasks = runtime.handle().metrics().num_alive_tasks();
-        Ok(Self { runtime, born, own_tasks })
-    }
+fn refused(error: io::Error) -> String {
+    format!("the system refused a thread or a runtime: {error}")
 }

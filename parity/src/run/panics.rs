@@ -1,12 +1,14 @@
 //! Turns panics into events, without printing each of hundreds.
 
 use crate::Event;
+use std::any::Any;
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
 thread_local! {
     static QUIET: Cell<bool> = const { Cell::new(false) };
+    static LAST_UNPRINTED: Cell<Option<String>> = const { Cell::new(None) };
 }
 
 pub(crate) fn catch<R>(f: impl FnOnce() -> R) -> Result<R, Event> {
@@ -14,7 +16,10 @@ pub(crate) fn catch<R>(f: impl FnOnce() -> R) -> Result<R, Event> {
     HOOK.call_once(|| {
         let previous = panic::take_hook();
         panic::set_hook(Box::new(move |info| {
-            if !QUIET.get() {
+            if QUIET.get() {
+                let place = info.location().map(|at| format!(", at {at}")).unwrap_or_default();
+                LAST_UNPRINTED.set(Some(message_of(info.payload()) + &place));
+            } else {
                 previous(info);
             }
         }));
@@ -22,11 +27,15 @@ pub(crate) fn catch<R>(f: impl FnOnce() -> R) -> Result<R, Event> {
     let was_quiet = QUIET.replace(true);
     let result = panic::catch_unwind(AssertUnwindSafe(f));
     QUIET.set(was_quiet);
-    result.map_err(|payload| {
-        let message = payload
-            .downcast_ref::<String>()
-            .map(String::as_str)
-            .or_else(|| payload.downcast_ref().copied());
-        Event::Panic(message.unwrap_or("(no message)").to_owned())
-    })
+    result.map_err(|payload| Event::Panic(message_of(&*payload)))
+}
+
+/// The message and place of the last panic that was kept quiet on this thread, whoever caught it.
+pub(super) fn take_last() -> Option<String> {
+    LAST_UNPRINTED.take()
+}
+
+fn message_of(payload: &(dyn Any + Send)) -> String {
+    let message = payload.downcast_ref::<String>().map(String::as_str);
+    message.or_else(|| payload.downcast_ref().copied()).unwrap_or("(no message)").to_owned()
 }

@@ -1,10 +1,10 @@
 use futures::{StreamExt, stream};
 use futures_migrate_parity::input::Plain;
-use futures_migrate_parity::{Check, Divergence, DivergenceKind, Event, Script, Step};
+use futures_migrate_parity::{Check, Divergence, DivergenceKind, Event, Script};
 use futures01::Stream as _;
 use std::cell::{Cell, RefCell};
 
-fn skip(check: Check<Script<u8, u8>>) -> Result<(), Divergence> {
+pub(crate) fn skip(check: Check<Script<u8, u8>>) -> Result<(), Divergence> {
     check.streams(|input| input.skip(2), |input| input.skip(2))
 }
 
@@ -39,21 +39,6 @@ fn a_seed_fixes_the_inputs() {
     assert_eq!(inputs(1).len(), 10);
     assert_eq!(inputs(1), inputs(1));
     assert_ne!(inputs(1), inputs(2));
-}
-
-#[test]
-fn a_known_difference_is_accepted_while_it_occurs() {
-    let known = |check: Check<Script<u8, u8>>| {
-        check.known("the port counts errors", |script, _| {
-            script.steps().iter().any(|step| matches!(step, Step::Error(_)))
-        })
-    };
-    skip(known(Check::new())).unwrap();
-    let gone = skip(known(Check::on([Script::from([Step::Item(1)])]))).unwrap_err();
-    assert_eq!(gone.kind(), DivergenceKind::KnownDifferenceGone);
-    assert!(gone.to_string().ends_with("the port counts errors"));
-    let other = known(Check::new()).streams(|input| input.skip(2), |input| input.skip(3));
-    assert_eq!(other.unwrap_err().input(), "Script::from([Item(0), Item(0), Item(0)])");
 }
 
 #[test]

@@ -1,9 +1,11 @@
-use crate::new_event;
+use crate::{assert_fails, blamed_on, failure, new_event};
+use bytes::BufMut;
 use futures::SinkExt;
 use futures_migrate_parity::input::{Destination, Plain, Reader, Writer};
-use futures_migrate_parity::{Check, Event, Probe, Value};
-use futures01::Sink as _;
-use tokio::io::AsyncReadExt;
+use futures_migrate_parity::{Check, DivergenceKind, Event, Probe, Value};
+use futures01::{Future as _, Sink as _};
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio_util::codec::{BytesCodec, Encoder, LengthDelimitedCodec};
 
 #[test]
 fn sinks() {
@@ -73,11 +75,81 @@ fn effects_of_spawned_tasks_are_compared() {
         |_| Ok::<(), ()>(()),
         |probe| async {
             tokio::spawn(async move {
-                tokio::time::sleep(std::time::Duration::from_secs(1)).await;
+                tokio::time::sleep(std::time::Duration::from_secs(3600)).await;
                 probe.effect("later");
             });
             Ok(())
         },
     );
     assert_eq!(new_event(result), Event::Effect("later".into()));
+}
+
+#[test]
+fn frames_of_both_generations_of_bytes_are_compared() {
+    let old = tokio01::codec::LengthDelimitedCodec::new;
+    let check = || Check::on(Reader::splits(b"\0\0\0\x02hi\0\0\0\0"));
+    check().codecs(old, LengthDelimitedCodec::new).unwrap();
+    let short = || LengthDelimitedCodec::builder().length_field_length(2).new_codec();
+    assert_eq!(
+        new_event(check().codecs(old, short)),
+        Event::Item(Value::new(bytes::BytesMut::new()))
+    );
+    Check::<Reader>::new()
+        .cases(32)
+        .codecs(tokio01::codec::BytesCodec::new, BytesCodec::new)
+        .unwrap();
+}
+
+#[test]
+fn encoders_meet_a_buffer_that_is_in_use() {
+    struct ClearsFirst;
+    impl Encoder<bytes::Bytes> for ClearsFirst {
+        type Error = std::io::Error;
+        fn encode(&mut self, item: bytes::Bytes, out: &mut bytes::BytesMut) -> std::io::Result<()> {
+            out.clear();
+            out.put_u32(item.len() as u32);
+            out.put(item);
+            Ok(())
+        }
+    }
+    let check = || Check::<Plain<Vec<Vec<u8>>>>::new().cases(8);
+    let old = tokio01::codec::LengthDelimitedCodec::new;
+    check().encoders(old, LengthDelimitedCodec::new).unwrap();
+    assert_eq!(blamed_on(check().encoders(old, || ClearsFirst)), "Plain([[], []])");
+    let limited = || LengthDelimitedCodec::builder().max_frame_length(2).new_codec();
+    assert_fails(DivergenceKind::Differs, "item 1 is refused", check().encoders(old, limited));
+}
+
+#[test]
+fn sending_to_the_wrong_destination_is_a_difference() {
+    let check = |check: Check<(Destination<u8>, Destination<u8>)>, swaps| {
+        check.futures(
+            |(first, _)| first.send(7).map(drop),
+            |(first, second)| async move { if swaps { second } else { first }.send(7).await },
+        )
+    };
+    let accepting = || Destination::new([], []);
+    check(Check::new(), false).unwrap();
+    let numbered = check(Check::on([(accepting(), accepting())]), true);
+    assert_fails(DivergenceKind::Differs, "#1: sent 7    #2: sent 7", numbered);
+    let named = check(Check::on([(accepting().named("log"), accepting().named("audit"))]), true);
+    let difference = failure(DivergenceKind::Differs, named).difference().unwrap();
+    assert_eq!(
+        (difference.old_place.unwrap(), difference.new_place.unwrap()),
+        ("log".into(), "audit".into())
+    );
+}
+
+#[test]
+fn bytes_for_two_writers_are_not_merged() {
+    let result = Check::on([(Writer::new([], []), Writer::new([], []))]).futures(
+        |(a, b)| {
+            tokio01::io::write_all(a, "x")
+                .join(tokio01::io::write_all(b, "y"))
+                .map(drop)
+                .map_err(drop)
+        },
+        |(mut a, _)| async move { a.write_all(b"xy").await.map_err(drop) },
+    );
+    assert_eq!(new_event(result), Event::Wrote(b"xy".into()));
 }

@@ -1,0 +1,51 @@
+//! Compares two traces on past the differences that the user has declared.
+
+use crate::run::panics;
+use crate::trace::{Difference, Mismatch, Position, Trace};
+use std::collections::HashSet;
+
+/// Looks for a way to line the traces up in which every difference is known. One event may stand
+/// in the place of another, be missing, or be extra. If there is no such way, the mismatch is
+/// that of the way which got furthest.
+pub(super) fn line_up(
+    old: &Trace,
+    new: &Trace,
+    mut is_known: impl FnMut(&Difference) -> bool,
+) -> Result<(), Mismatch> {
+    let (mut ways, mut tried) = (vec![(0, 0)], HashSet::new());
+    let mut furthest: Option<Mismatch> = None;
+    while let Some(resumed) = ways.pop() {
+        let at @ (i, j) = old.skip_alike(new, resumed);
+        let Some(difference) = old.difference_at(new, at) else { return Ok(()) };
+        if !tried.insert(at) {
+            continue;
+        } else if !is_known(&difference) {
+            if furthest.is_none_or(|it| it.at.0 + it.at.1 < i + j) {
+                furthest = Some(Mismatch { at, resumed });
+            }
+            continue;
+        }
+        // An event may be passed over alone if it is known alone, or if all is well again after
+        // it. Otherwise a declaration about one side would excuse any events of the other.
+        // A declaration that unwraps both events is not about one alone.
+        let mut is_known_alone = |alone| panics::catch(|| is_known(&alone)).unwrap_or(false);
+        let old_is_known =
+            is_known_alone(Difference { new: None, new_place: None, ..difference.clone() });
+        let new_is_known =
+            is_known_alone(Difference { old: None, old_place: None, ..difference.clone() });
+        let (has_old, has_new) = (difference.old.is_some(), difference.new.is_some());
+        // If a side is declared to end here, the other's later events have nothing to match.
+        let ends_here = |trace: &Trace, index: usize| index + 1 == trace.entries.len();
+        if has_old
+            && has_new
+            && ((ends_here(old, i) && !new_is_known) || (ends_here(new, j) && !old_is_known))
+        {
+            return Ok(());
+        }
+        let heals = |from: Position| old.skip_alike(new, from) != from;
+        ways.extend((has_old && (old_is_known || heals((i + 1, j)))).then_some((i + 1, j)));
+        ways.extend((has_new && (new_is_known || heals((i, j + 1)))).then_some((i, j + 1)));
+        ways.extend((has_old && has_new).then_some((i + 1, j + 1)));
+    }
+    Err(furthest.unwrap_or_default())
+}

@@ -1,0 +1,120 @@
+//! Rules out every other cause of a difference before the port is blamed for it.
+
+use super::compare::{Failure, REAL_CLOCK_CURE, watched};
+use super::{Search, Side};
+use crate::run::{Manner, Observed};
+use crate::trace::Mismatch;
+use crate::{Divergence, DivergenceKind, Trace};
+use std::fmt::Debug;
+use std::time::{Duration, Instant};
+
+const RERUNS: usize = 16;
+
+/// Two traces of one side, and where they part.
+type Disagreement = ((Trace, Trace), Mismatch);
+
+impl<I: Clone + Debug + 'static> Search<'_, '_, I> {
+    /// Returns the report as an error. Returns `Ok` if the runs so far were too hasty for a
+    /// thread that has now come to light, and the search should start again.
+    pub(super) fn confirm(
+        &mut self,
+        failure: Failure<I>,
+        replay: &str,
+        may_start_again: bool,
+    ) -> Result<(), Divergence> {
+        let (old, new) = &failure.runs;
+        let length = old.trace.length().max(new.trace.length());
+        let can_pace = length <= self.check.settings.patience / 4;
+        let paced = Manner {
+            replay: Some(if can_pace { length } else { Duration::ZERO }),
+            ..failure.manner
+        };
+        let report = |kind, headline: &str, traces, mismatch, advice: &str| {
+            let footer =
+                if advice.is_empty() { replay.to_owned() } else { format!("{advice}\n\n{replay}") };
+            Divergence::new(kind, headline.into()).with(failure.input(), traces, mismatch, footer)
+        };
+        for (side, run) in [(Side::Old, old), (Side::New, new)] {
+            let mut depends_on_pace = false;
+            if run.on_virtual_clock {
+                let replayed = self.observe(&failure.case, side, paced)?;
+                depends_on_pace = differ(run, &replayed, Some(Duration::ZERO)).is_some();
+                if depends_on_pace
+                    && replayed.helper_threads > run.helper_threads
+                    && may_start_again
+                {
+                    return Ok(());
+                }
+            }
+            if side == Side::Old
+                && !failure.is_tied
+                && let Some((traces, mismatch)) = self.rerun(&failure, side, run.trace.tolerance)?
+            {
+                let headline = "the old side disagrees with itself, so the port cannot be judged";
+                return Err(report(DivergenceKind::OldUnstable, headline, traces, mismatch, ""));
+            }
+            // A port that disagrees with itself, where the old side does not, is at fault.
+            if depends_on_pace && self.rerun(&failure, side, Some(Duration::ZERO))?.is_none() {
+                let cause = format!(
+                    "{side} reads the real clock: it behaves differently when real time keeps up with virtual time"
+                );
+                return Err(Divergence::cannot_judge(cause, failure.input(), REAL_CLOCK_CURE));
+            }
+        }
+        let (old_trace, new_trace) = watched(old, new);
+        let traces = (old_trace.into_owned(), new_trace.into_owned());
+        let (kind, headline, advice) = if failure.is_tied && !old.on_virtual_clock {
+            (
+                DivergenceKind::CannotJudge,
+                "cannot judge the port: the sides differ in some runs of this input, and not in others",
+                "A delay may be within the tolerance of a timer. Move it further away.".to_owned(),
+            )
+        } else if failure.is_tied {
+            (
+                DivergenceKind::CannotJudge,
+                "cannot judge the port: two timers tie, and their order changes what the old side does",
+                "None of the orders that were tried gives the port's events. Move one timer by a millisecond on both sides.".to_owned(),
+            )
+        } else if old.on_virtual_clock && !can_pace {
+            (
+                DivergenceKind::Differs,
+                DIFFERS,
+                format!(
+                    "This run is {length:?} long, which is too long to replay in real time. If a side \
+                 measures that with `std::time::Instant`, it has seen no time pass."
+                ),
+            )
+        } else {
+            (DivergenceKind::Differs, DIFFERS, String::new())
+        };
+        Err(report(kind, headline, traces, failure.mismatch, &advice))
+    }
+
+    /// Runs a side again and again, until it differs from its first run.
+    fn rerun(
+        &mut self,
+        failure: &Failure<I>,
+        side: Side,
+        tolerance: Option<Duration>,
+    ) -> Result<Option<Disagreement>, Divergence> {
+        let first = if side == Side::Old { &failure.runs.0 } else { &failure.runs.1 };
+        let began = Instant::now();
+        for _ in 0..RERUNS {
+            let again = self.observe(&failure.case, side, failure.manner)?;
+            let difference = differ(first, &again, tolerance);
+            if difference.is_some() || began.elapsed() > self.check.settings.patience / 4 {
+                return Ok(difference);
+            }
+        }
+        Ok(None)
+    }
+}
+
+const DIFFERS: &str = "the port differs from the old code";
+
+fn differ(a: &Observed, b: &Observed, tolerance: Option<Duration>) -> Option<Disagreement> {
+    let (a, b) = watched(a, b);
+    let (a, b) = (Trace { tolerance, ..a.into_owned() }, b.into_owned());
+    let index = a.first_difference(&b)?.index;
+    Some(((a, b), Mismatch { at: (index, index), ..Mismatch::default() }))
+}

@@ -1,0 +1,151 @@
+//! Virtual time waits for other threads. Their sleeps here stand for work, and order nothing.
+
+use crate::{assert_fails, ms, new_event};
+use futures::TryFutureExt;
+use futures_cpupool::{Builder, CpuPool};
+use futures_migrate_parity::input::Plain;
+use futures_migrate_parity::{Check, Divergence, DivergenceKind, Event, Probe, Value};
+use futures_migrate_tests::deadline;
+use futures01::Future as _;
+use std::sync::mpsc;
+use std::thread::{self, sleep};
+use tokio::time::timeout;
+use tokio01::timer::Timeout;
+
+fn old_thread(
+    work: impl FnOnce() -> u8 + Send + 'static,
+) -> impl futures01::Future<Item = u8, Error = ()> {
+    let (answer, answered) = futures01::oneshot();
+    thread::spawn(move || answer.send(work()));
+    answered.map_err(drop)
+}
+
+fn new_thread(work: impl FnOnce() -> u8 + Send + 'static) -> impl Future<Output = Result<u8, ()>> {
+    let (answer, answered) = tokio::sync::oneshot::channel();
+    thread::spawn(move || answer.send(work()));
+    answered.map_err(drop)
+}
+
+fn slowly(milliseconds: u64, value: u8) -> impl FnOnce() -> u8 + Send + 'static {
+    move || {
+        sleep(ms(milliseconds));
+        value
+    }
+}
+
+#[test]
+fn a_short_job_on_a_pool_does_not_time_out() {
+    let check = |pool: CpuPool| {
+        Check::<Plain<u8>>::new().cases(32).compare_times().futures(
+            |n| {
+                Timeout::new(pool.spawn_fn(move || Ok::<_, ()>(slowly(1, n)())), ms(30_000))
+                    .map_err(drop)
+            },
+            |n| async move {
+                timeout(ms(30_000), tokio::task::spawn_blocking(slowly(1, n)))
+                    .await
+                    .map_err(drop)?
+                    .map_err(drop)
+            },
+        )
+    };
+    deadline(move || {
+        check(CpuPool::new(1)).unwrap();
+        check(Builder::new().name_prefix("worker-").pool_size(2).create()).unwrap();
+    });
+}
+
+#[test]
+fn slow_threads_are_judged_by_their_answers() {
+    let check = |limit, port_answer| {
+        Check::on([()]).patience(ms(4000)).futures(
+            |()| Timeout::new(old_thread(slowly(500, 1)), limit).map_err(drop),
+            |()| async move {
+                timeout(limit, new_thread(slowly(500, port_answer))).await.map_err(drop)?
+            },
+        )
+    };
+    let bare = || {
+        Check::on([()])
+            .patience(ms(4000))
+            .futures(|()| old_thread(slowly(500, 1)), |()| new_thread(slowly(500, 2)))
+    };
+    deadline(move || {
+        check(ms(30_000), 1).unwrap();
+        assert_eq!(new_event(check(ms(30_000), 2)), Event::Item(Value::new(2u8)));
+        assert_eq!(new_event(bare()), Event::Item(Value::new(2u8)));
+    });
+}
+
+#[test]
+fn a_thread_that_only_some_inputs_use_is_waited_for() {
+    let check = || {
+        Check::on((0..40).map(Plain)).futures(
+            |n| {
+                let work = (n == 39).then(|| old_thread(slowly(150, 1)));
+                Timeout::new(futures_migrate_tests::old_delay(5).then(|_| work), ms(1000)).map_err(drop)
+            },
+            |n| async move { Ok(if n == 39 { Some(new_thread(slowly(150, 1)).await?) } else { None }) },
+        )
+    };
+    deadline(check).unwrap();
+}
+
+#[test]
+fn a_thread_that_works_for_a_task_is_waited_for() {
+    let check = || {
+        Check::on([()]).compare_times().futures(
+            |()| {
+                let twice = old_thread(slowly(20, 1)).and_then(|n| old_thread(slowly(20, n + 1)));
+                let task = futures01::sync::oneshot::spawn(
+                    twice,
+                    &tokio01::executor::DefaultExecutor::current(),
+                );
+                Timeout::new(task, ms(1000)).map_err(drop)
+            },
+            |()| async { Ok(2) },
+        )
+    };
+    deadline(check).unwrap();
+}
+
+#[test]
+fn an_effect_of_a_thread_after_the_end_is_compared() {
+    let check = |port_effect: &'static str| {
+        let start = |probe: Probe, effect| {
+            thread::spawn(move || probe.effect((sleep(ms(50)), effect).1));
+            Ok::<(), ()>(())
+        };
+        Check::on([Probe::default()]).futures(
+            |probe| start(probe, "saved"),
+            |probe| std::future::ready(start(probe, port_effect)),
+        )
+    };
+    deadline(move || {
+        check("saved").unwrap();
+        assert_eq!(new_event(check("lost")), Event::Effect("lost".into()));
+    });
+}
+
+fn against_a_hang(patience: u64, work: fn() -> u8) -> Result<(), Divergence> {
+    deadline(move || {
+        Check::on([()])
+            .patience(ms(patience))
+            .futures(|()| old_thread(work), |()| std::future::pending())
+    })
+}
+
+#[test]
+fn a_thread_that_outlasts_the_patience_gives_no_verdict() {
+    let result = against_a_hang(400, || slowly(5000, 1)());
+    assert_fails(DivergenceKind::CannotJudge, "which is still at work", result);
+}
+
+#[test]
+fn a_timer_on_a_thread_of_its_own_is_a_real_clock() {
+    let result = against_a_hang(10_000, || {
+        let (_kept, silent) = mpsc::channel();
+        silent.recv_timeout(ms(500)).unwrap_or(1)
+    });
+    assert_fails(DivergenceKind::CannotJudge, "reads the real clock", result);
+}
