@@ -30,6 +30,8 @@ pub use event::{Event, Observable, Value};
 mod trace;
 pub use trace::{Difference, Trace};
 
+mod census;
+
 mod signal;
 
 mod gate;

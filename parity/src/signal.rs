@@ -1,25 +1,39 @@
 //! The subject's waker, in both generations.
 
+use crate::census::{self, ThreadNumber};
+use crate::lock::lock;
 use futures::task::AtomicWaker;
 use std::cell::RefCell;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::{Arc, Mutex};
 use std::task::{Wake, Waker};
+use std::thread::{self, ThreadId};
 
 thread_local! {
     static OF_OLD_SUBJECT: RefCell<Option<Arc<Signal>>> = const { RefCell::new(None) };
 }
 
 /// Whoever can wake the subject holds a clone of its `Arc`, so the count says how many can.
-#[derive(Default)]
 pub(crate) struct Signal {
     // Boxed, because futures 0.1 calls `notify` through a reference that optimised builds take
     // to be read-only. A write to this struct itself crashes there.
     woken: Box<AtomicBool>,
     pub(crate) harness: Box<AtomicWaker>,
+    other_thread: Box<Mutex<Option<ThreadNumber>>>,
+    home: ThreadId,
 }
 
 impl Signal {
+    pub(crate) fn new() -> Arc<Self> {
+        let (woken, harness, other_thread) = Default::default();
+        Arc::new(Self { woken, harness, other_thread, home: thread::current().id() })
+    }
+
+    /// The thread of the last wake-up that did not come from the harness's own.
+    pub(crate) fn take_other_thread(&self) -> Option<ThreadNumber> {
+        lock(&self.other_thread).take()
+    }
+
     pub(crate) fn is_woken(&self) -> bool {
         self.woken.load(SeqCst)
     }
@@ -68,6 +82,9 @@ impl Wake for Signal {
 
 impl futures01::executor::Notify for Signal {
     fn notify(&self, _id: usize) {
+        if thread::current().id() != self.home {
+            *lock(&self.other_thread) = census::this_thread();
+        }
         self.set_woken(true);
         self.harness.wake();
     }

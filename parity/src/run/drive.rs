@@ -68,9 +68,13 @@ impl Run<'_> {
         let Self { waiting, observed, .. } = self;
         let timers = waiting.old_timers.as_ref().map(|it| it.findings()).unwrap_or_default();
         Observed {
-            doubt: timers.real_deadline.then_some(Doubt::RealDeadline).or(waiting.doubt),
+            doubt: timers
+                .real_deadline
+                .then_some(Doubt::RealDeadline)
+                .or(waiting.threads.doubt.take()),
             ties: timers.ties,
             lateness: waiting.lateness,
+            time_for_strangers: waiting.time_for_strangers,
             ..observed
         }
     }
@@ -78,7 +82,7 @@ impl Run<'_> {
     /// Returns the last event, unless the run was cut short.
     async fn poll_to_the_end(&mut self, subject: &mut Subject<'_>) -> Option<Event> {
         let (probe, cancel_at) = (self.waiting.probe, self.waiting.manner.cancel_at);
-        let signal = Arc::new(Signal::default());
+        let signal = Signal::new();
         let (mut results, mut waits, mut empty_polls) = (0, 0, 0);
         let (mut progress, mut time) = (0, Duration::ZERO);
         while cancel_at != Some(waits) {
@@ -139,6 +143,7 @@ impl Run<'_> {
         // The count comes first: another thread sets the flag and then lets go.
         let is_held = signal.holders() > 0;
         if signal.is_woken() {
+            self.waiting.threads.note_wake_up(signal.take_other_thread());
             return Ok(());
         } else if !is_held {
             return Err(Some(Event::LostWakeUp));

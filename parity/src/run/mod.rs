@@ -1,6 +1,5 @@
 //! Runs one side on one input.
 
-mod census;
 mod drive;
 mod old_timers;
 pub(crate) mod panics;
@@ -13,6 +12,7 @@ mod whole;
 pub(crate) use drive::{Subject, Yield};
 pub(crate) use old_timers::TieOrder;
 
+use crate::census::Renamed;
 use crate::probe::{Nudge, Stopwatch};
 use crate::{Probe, Trace};
 use old_timers::OldTimers;
@@ -83,10 +83,12 @@ pub(crate) struct Observed {
     pub(crate) ties: u32,
     /// On the real clock, the most by which the machine was late.
     pub(crate) lateness: Duration,
+    /// The real time spent on waiting for threads that may be other tests'.
+    pub(crate) time_for_strangers: Duration,
     /// The last panic, also one that the subject or a task caught.
     pub(crate) panic: Option<String>,
-    /// How many threads are known by now to work for this side.
-    pub(crate) helper_threads: usize,
+    /// Another thread has woken this side, in this run or an earlier one.
+    pub(crate) uses_threads: bool,
     /// A thread that was at work, and was taken for another test's.
     pub(crate) passed_over: Option<String>,
 }
@@ -101,11 +103,11 @@ pub(crate) struct Stage {
 }
 
 impl Stage {
-    pub(crate) fn new(settings: Settings) -> Result<Self, String> {
+    pub(crate) fn new(settings: Settings, thread: Option<&Renamed>) -> Result<Self, String> {
         if tokio::runtime::Handle::try_current().is_ok() {
             return Err("it has a runtime of its own, so call it from a plain #[test]".into());
         }
-        let threads = Threads::new(settings.patience);
+        let threads = Threads::new(thread, settings.patience);
         let watchdog = Watchdog::start(settings.patience).map_err(refused)?;
         Ok(Self { settings, watchdog, runtime: None, threads })
     }
@@ -122,7 +124,7 @@ impl Stage {
             (None, None) => Clock::Ahead,
         };
         if clock == Clock::Level {
-            self.threads.start_afresh(self.settings.patience);
+            self.threads.start_afresh();
         }
         let reused = self.runtime.take_if(|runtime| runtime.clock == clock);
         let runtime = reused.map_or_else(|| Runtime::start(clock), Ok).map_err(refused)?;
@@ -142,12 +144,12 @@ impl Stage {
                 Ok((Observed::default(), false))
             })
             .map_err(refused)?;
-        self.threads.give_up();
+        self.threads.end_run();
         let observed = Observed {
             trace: probe.take_trace(),
             on_virtual_clock: clock != Clock::Real,
             panic: panics::take_last(),
-            helper_threads: self.threads.helpers_found(),
+            uses_threads: self.threads.have_woken_subject,
             passed_over: self.threads.passed_over.take(),
             ..observed
         };
@@ -187,8 +189,8 @@ impl Stage {
             start,
             real_start: std::time::Instant::now(),
             threads_rest: false,
-            doubt: None,
             lateness: Duration::ZERO,
+            time_for_strangers: Duration::ZERO,
         };
         Ok(drive::Run { settings: self.settings, waiting, observed: Observed::default(), ticks: 0 })
     }

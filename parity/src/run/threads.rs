@@ -1,21 +1,26 @@
 //! Holds virtual time still while another thread may be working for the subject.
 //!
-//! Nothing says which threads do, and other tests share the process. So a thread that has started
-//! or woken since the check began is waited for, in one of two ways.
+//! Other tests share the process, so threads are of two kinds.
 //!
-//! - One that is *probably* the subject's is waited for until it rests. If it outlasts the check's
-//!   patience, there is no verdict. Load can therefore delay a verdict, and cannot change it.
-//! - One that is *possibly* the subject's is waited for out of an allowance, which only waits
-//!   that end in no wake-up use up. After that it is taken for another test's.
+//! - A thread is the subject's *own* if the check started it, which shows in the name that it has
+//!   inherited, or if it has woken the subject before. While it works it is waited for. If it
+//!   outlasts the check's patience, there is no verdict.
+//! - Any other that has started or woken since the check began is a *stranger*. It may be the
+//!   subject's too, so it is waited for, out of an allowance that only waits with no wake-up use
+//!   up. That time does not count against the patience, so other tests can delay a verdict and
+//!   cannot change it.
 
-use super::census::{self, Activity, ThreadNumber};
+use super::Doubt;
+use crate::census::{self, Activity, Renamed, ThreadNumber};
 use std::collections::{HashMap, HashSet};
 use std::time::{Duration, Instant};
 
 /// Stands in for a look at the threads where the system allows none.
 const BLIND_WAIT: Duration = Duration::from_millis(100);
+/// A short patience is meant for the subject, and must not turn a stranger into a verdict.
+const LEAST_PATIENCE: Duration = Duration::from_secs(10);
 /// The harness and the shim know what their own threads do.
-const OWN_NAMES: [&str; 2] = ["parity-", "compat-reactor"];
+const OUR_NAMES: [&str; 2] = ["parity-", "compat-reactor"];
 
 /// What follows if no thread is at work.
 #[derive(Clone, Copy, PartialEq)]
@@ -28,148 +33,201 @@ pub(super) enum Next {
     Hang,
 }
 
+/// Whom the harness must wait for before it looks again.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Awaited {
+    Nobody,
+    OwnThread,
+    Stranger,
+}
+
 /// What one side has learnt about the threads of the process.
 pub(super) struct Threads {
-    /// The number and the name of the thread that runs the check, if the system tells.
-    own: Option<(ThreadNumber, String)>,
+    /// The name that the subject's threads inherit, if the system tells about threads.
+    inherited_name: Option<String>,
+    patience: Duration,
     /// What threads were doing before the check, for as long as they have not been seen idle.
     earlier: HashMap<ThreadNumber, Activity>,
-    /// The names of the threads that were being waited for when the subject was woken.
-    helpers: HashSet<String>,
-    /// Threads with one of the harness's own names, which need no second look.
+    /// Those with one of our names, which need no second look.
     ours: Vec<ThreadNumber>,
-    allowance: Duration,
+    /// Those that have woken the subject.
+    helpers: HashSet<ThreadNumber>,
+    /// How long strangers were waited for in vain, by their name without its digits.
+    spent: HashMap<String, Duration>,
     wait: Option<Wait>,
-    /// A thread that was at work when the allowance ended.
+    pub(super) have_woken_subject: bool,
+    /// A stranger that was at work when its allowance ended.
     pub(super) passed_over: Option<String>,
+    pub(super) doubt: Option<Doubt>,
 }
 
 struct Wait {
     began: Instant,
-    /// Those of the last look that found any.
+    last_look: Instant,
+    /// Those of the last look.
     suspects: Vec<Suspect>,
-    was_quiet: bool,
+    spent: HashMap<String, Duration>,
+    /// The threads that waited with a time limit, at a look when none of the subject's worked.
+    timers: HashMap<ThreadNumber, String>,
 }
 
 struct Suspect {
+    number: ThreadNumber,
     name: String,
     activity: Activity,
-    is_probable: bool,
+    is_own: bool,
+    /// It was working at every look of this wait.
+    never_rested: bool,
 }
 
 impl Threads {
-    pub(super) fn new(patience: Duration) -> Self {
-        let own = census::this_thread().and_then(|own| Some((own, census::name_of(own)?)));
+    pub(super) fn new(checking: Option<&Renamed>, patience: Duration) -> Self {
         let mut threads = Self {
-            own,
+            inherited_name: checking.map(|thread| thread.name.clone()),
+            patience: patience.max(LEAST_PATIENCE),
             earlier: HashMap::new(),
-            helpers: HashSet::new(),
             ours: Vec::new(),
-            allowance: Duration::ZERO,
+            helpers: HashSet::new(),
+            spent: HashMap::new(),
             wait: None,
+            have_woken_subject: false,
             passed_over: None,
+            doubt: None,
         };
-        threads.start_afresh(patience);
+        threads.start_afresh();
         threads
     }
 
-    /// Renews the allowance, and takes what threads do now for none of the subject's doing.
-    pub(super) fn start_afresh(&mut self, patience: Duration) {
-        self.allowance = if self.own.is_some() { patience / 5 } else { BLIND_WAIT };
-        self.earlier = activities(census::other_threads())
-            .filter(|(_, activity)| *activity != Activity::Idle)
-            .collect();
+    /// Renews the allowances, and takes what strangers do now for none of the subject's doing.
+    pub(super) fn start_afresh(&mut self) {
+        self.spent.clear();
+        self.earlier = census::activities(&[]).filter(|(_, it)| *it != Activity::Idle).collect();
     }
 
-    pub(super) fn helpers_found(&self) -> usize {
-        self.helpers.len()
-    }
-
-    /// Looks at the threads. If it must be asked again, it sleeps a little and returns true.
-    pub(super) fn hold_back(&mut self, next: Next) -> bool {
-        let waited = self.wait.as_ref().map_or(Duration::ZERO, |wait| wait.began.elapsed());
+    /// Looks at the threads, and sleeps a little if it must be asked again.
+    pub(super) fn hold_back(&mut self, next: Next) -> Awaited {
         let mut suspects = self.suspects(next);
-        if waited >= self.allowance {
-            let is_passed_over =
-                |it: &&Suspect| !it.is_probable && it.activity == Activity::Working;
-            if let Some(suspect) = suspects.iter().find(is_passed_over) {
-                self.passed_over = Some(suspect.name.clone());
-            }
-            suspects.retain(|suspect| suspect.is_probable);
+        if suspects.is_empty() && self.wait.is_none() {
+            return Awaited::Nobody;
         }
-        match (&mut self.wait, suspects.is_empty()) {
-            (None, true) => return false,
-            (Some(wait), true) if wait.was_quiet => {
-                if !wait.suspects.iter().any(|suspect| suspect.is_probable) {
-                    self.allowance = self.allowance.saturating_sub(waited);
-                }
-                self.wait = None;
-                return false;
-            }
-            // Work may have passed from one thread to another in the middle of the look.
-            (Some(wait), true) => wait.was_quiet = true,
-            (Some(wait), false) => (wait.suspects, wait.was_quiet) = (suspects, false),
-            (None, false) => {
-                self.wait = Some(Wait { began: Instant::now(), suspects, was_quiet: false });
-            }
+        let (now, is_first_look) = (Instant::now(), self.wait.is_none());
+        let mut wait = self.wait.take().unwrap_or_else(|| Wait::new(now));
+        let since_last_look = now - std::mem::replace(&mut wait.last_look, now);
+        for suspect in &mut suspects {
+            let went_on = |last: &Suspect| last.number == suspect.number && last.never_rested;
+            suspect.never_rested &= is_first_look || wait.suspects.iter().any(went_on);
         }
-        std::thread::sleep((waited / 8).clamp(Duration::from_micros(50), Duration::from_millis(2)));
-        true
+        for family in HashSet::<String>::from_iter(suspects.iter().map(Suspect::family)) {
+            *wait.spent.entry(family).or_default() += since_last_look;
+        }
+        suspects.retain(|suspect| self.is_worth_waiting_for(suspect, &wait, next));
+        // Work may pass from one thread to another in the middle of a look, so it takes two.
+        if suspects.is_empty() && wait.suspects.is_empty() {
+            for (family, spent) in wait.spent {
+                *self.spent.entry(family).or_default() += spent;
+            }
+            return Awaited::Nobody;
+        }
+        let is_own_work = suspects.iter().any(Suspect::is_own_work);
+        if !is_own_work && (next == Next::Hang || !suspects.iter().any(|it| it.never_rested)) {
+            let timing = suspects.iter().filter(|it| it.activity == Activity::Timing);
+            wait.timers.extend(timing.map(|it| (it.number, it.name.clone())));
+        }
+        let pause = (now - wait.began) / 8;
+        self.wait = Some(Wait { suspects, ..wait });
+        std::thread::sleep(pause.clamp(Duration::from_micros(50), Duration::from_millis(2)));
+        if is_own_work { Awaited::OwnThread } else { Awaited::Stranger }
     }
 
-    /// Notes a wake-up. Returns the name of its thread if all that it waited for was real time.
-    pub(super) fn note_wake_up(&mut self) -> Option<String> {
-        let Wait { suspects, .. } = self.wait.take()?;
-        let is_timer = suspects.iter().all(|suspect| suspect.activity == Activity::Timing);
-        let timer = suspects.first().filter(|_| is_timer).map(|suspect| suspect.name.clone());
-        let is_at_work = |suspect: &Suspect| suspect.activity != Activity::Timing;
-        self.helpers.extend(suspects.into_iter().filter(is_at_work).map(|suspect| suspect.name));
-        timer
+    fn is_worth_waiting_for(&mut self, suspect: &Suspect, wait: &Wait, next: Next) -> bool {
+        let spent = [&self.spent, &wait.spent].map(|spent| spent.get(&suspect.family()).copied());
+        let allowance = self.inherited_name.as_ref().map_or(BLIND_WAIT, |_| self.patience / 5);
+        if suspect.is_own_work() || spent.into_iter().flatten().sum::<Duration>() < allowance {
+            return true;
+        } else if next == Next::Hang && suspect.never_rested {
+            if wait.began.elapsed() < self.patience {
+                return true;
+            }
+            self.doubt = Some(Doubt::BusyThread(suspect.name.clone()));
+        } else if suspect.never_rested {
+            self.passed_over = Some(suspect.name.clone());
+        }
+        false
     }
 
-    /// Ends a wait that is still going on, and names a thread that it was for.
-    pub(super) fn give_up(&mut self) -> Option<String> {
-        let suspects = self.wait.take()?.suspects;
-        suspects.into_iter().max_by_key(|suspect| suspect.is_probable).map(|suspect| suspect.name)
+    /// Notes that the subject was woken, and by which thread if that was not the harness's.
+    pub(super) fn note_wake_up(&mut self, by: Option<ThreadNumber>) {
+        let wait = self.wait.take();
+        self.have_woken_subject |= by.is_some() || wait.is_some();
+        if let Some(timer) = wait.zip(by).and_then(|(mut wait, by)| wait.timers.remove(&by)) {
+            self.doubt = Some(Doubt::TimerThread(timer));
+        }
+        self.helpers.extend(by);
+    }
+
+    /// Ends a wait that is still going on, with a doubt if one of the subject's threads works.
+    pub(super) fn give_up(&mut self) {
+        let suspects = self.wait.take().into_iter().flat_map(|wait| wait.suspects);
+        if let Some(suspect) = suspects.into_iter().find(Suspect::is_own_work) {
+            self.doubt = Some(Doubt::BusyThread(suspect.name));
+        }
+    }
+
+    pub(super) fn end_run(&mut self) {
+        (self.wait, self.doubt) = (None, None);
     }
 
     fn suspects(&mut self, next: Next) -> Vec<Suspect> {
-        let Some((own_number, own_name)) = &self.own else {
-            let (name, activity) = ("unknown".to_owned(), Activity::Listening);
-            return vec![Suspect { name, activity, is_probable: false }];
+        let Some(inherited_name) = &self.inherited_name else {
+            let (name, activity) = (String::new(), Activity::Listening);
+            return vec![Suspect { number: 0, name, activity, is_own: false, never_rested: false }];
         };
         let mut suspects = Vec::new();
-        let mut all = census::other_threads();
-        self.ours.retain(|number| all.contains(number));
-        all.retain(|number| !self.ours.contains(number));
-        for (number, activity) in activities(all) {
+        for (number, activity) in Vec::from_iter(census::activities(&self.ours)) {
             if activity == Activity::Idle {
                 self.earlier.remove(&number);
                 continue;
             }
-            let earlier = self.earlier.get(&number).copied();
             let Some(name) = census::name_of(number) else { continue };
-            if OWN_NAMES.iter().any(|own| name.starts_with(own)) {
+            if OUR_NAMES.iter().any(|ours| name.starts_with(ours)) {
                 self.ours.push(number);
                 continue;
-            } else if earlier.is_some() && activity != Activity::Working {
-                continue;
             }
-            let is_descendant = name == *own_name && number > *own_number;
-            let is_related = is_descendant || self.helpers.contains(&name);
-            let (is_possible, is_probable) = match activity {
-                // A pool that the test has just made may not have come to rest yet.
-                _ if earlier == Some(Activity::Working) => (is_related, false),
-                Activity::Working => (true, is_related || next == Next::Hang),
-                Activity::Listening => (is_related || next != Next::Jump, false),
-                Activity::Timing | Activity::Idle => (next != Next::Jump, false),
+            let is_own = name == *inherited_name || self.helpers.contains(&number);
+            let is_suspect = match (activity, self.earlier.get(&number).filter(|_| !is_own)) {
+                (_, Some(Activity::Working)) => false,
+                (Activity::Working, _) => true,
+                (_, Some(_)) => false,
+                // A thread of the subject's that waits with a time limit is often an idle pool's.
+                (Activity::Listening, None) => is_own || next != Next::Jump,
+                (_, None) => next != Next::Jump,
             };
-            suspects.extend(is_possible.then_some(Suspect { name, activity, is_probable }));
+            let never_rested = activity == Activity::Working;
+            suspects.extend(is_suspect.then_some(Suspect {
+                number,
+                name,
+                activity,
+                is_own,
+                never_rested,
+            }));
         }
         suspects
     }
 }
 
-fn activities(all: Vec<ThreadNumber>) -> impl Iterator<Item = (ThreadNumber, Activity)> {
-    all.into_iter().filter_map(|number| Some((number, census::activity_of(number)?)))
+impl Wait {
+    fn new(now: Instant) -> Self {
+        let (spent, timers) = (HashMap::new(), HashMap::new());
+        Self { began: now, last_look: now, suspects: Vec::new(), spent, timers }
+    }
+}
+
+impl Suspect {
+    fn is_own_work(&self) -> bool {
+        self.is_own && self.activity == Activity::Working
+    }
+
+    fn family(&self) -> String {
+        self.name.replace(|c: char| c.is_ascii_digit(), "")
+    }
 }

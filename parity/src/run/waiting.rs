@@ -4,11 +4,11 @@
 //! ended, and no thread is at work. At one instant the subject's own timers fire first. The
 //! inputs' delays end after that, one by one, so that no input ever ties with anything.
 
+use super::Manner;
 use super::old_timers::OldTimers;
 use super::runtime::{Clock, Runtime, Turn, has_task_woken_from_outside};
-use super::threads::{Next, Threads};
+use super::threads::{Awaited, Next, Threads};
 use super::watchdog::Alarm;
-use super::{Doubt, Manner};
 use crate::Probe;
 use crate::gate::Opens;
 use crate::signal::Signal;
@@ -53,9 +53,9 @@ pub(super) struct Waiting<'a> {
     pub(super) real_start: std::time::Instant,
     /// Threads were at rest at the last look, and nothing has run since that could start one.
     pub(super) threads_rest: bool,
-    pub(super) doubt: Option<Doubt>,
     /// The most by which a heartbeat was late.
     pub(super) lateness: Duration,
+    pub(super) time_for_strangers: Duration,
 }
 
 impl Waiting<'_> {
@@ -68,10 +68,12 @@ impl Waiting<'_> {
             let is_closed = self.waits_for_inputs_only(goal);
             let first_gate = self.probe.recording().gates.first();
             if self.is_reached(goal) {
-                self.note_wake_up(goal);
+                if let Goal::WakeUp(signal) = goal {
+                    self.threads.note_wake_up(signal.take_other_thread());
+                }
                 return Waited::Reached;
             } else if self.alarm.has_rung() {
-                self.doubt = self.doubt.take().or(self.threads.give_up().map(Doubt::BusyThread));
+                self.threads.give_up();
                 return Waited::OutOfPatience;
             } else if self.old_timers.as_ref().is_some_and(OldTimers::fire_due) {
                 continue;
@@ -134,18 +136,23 @@ impl Waiting<'_> {
             return false;
         }
         let gates = self.probe.recording().gates.first();
+        let began = std::time::Instant::now();
+        let awaited = self.threads.hold_back(next);
+        if awaited == Awaited::Stranger {
+            self.alarm.postpone(began.elapsed());
+            self.time_for_strangers += began.elapsed();
+        }
+        let woke_task = has_tasks && has_task_woken_from_outside();
+        if woke_task {
+            self.threads.note_wake_up(None);
+        }
         // A thread that is idle now has delivered its wake-up, perhaps only just.
-        let waits = self.threads.hold_back(next)
+        let waits = awaited != Awaited::Nobody
             || self.is_reached(goal)
-            || (has_tasks && has_task_woken_from_outside())
+            || woke_task
             || self.probe.recording().gates.first() != gates;
         self.threads_rest = !waits && !has_tasks;
         waits
-    }
-
-    fn note_wake_up(&mut self, goal: Goal<'_>) {
-        let timer_thread = self.threads.note_wake_up().filter(|_| matches!(goal, Goal::WakeUp(_)));
-        self.doubt = self.doubt.take().or(timer_thread.map(Doubt::TimerThread));
     }
 
     /// Runs spawned tasks until none can.

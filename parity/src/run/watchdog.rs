@@ -16,6 +16,11 @@ pub(super) struct Alarm {
 }
 
 impl Alarm {
+    /// Takes time that was not the subject's off its account.
+    pub(super) fn postpone(&self, by: Duration) {
+        lock(&self.run).iter_mut().for_each(|(began, _)| *began += by);
+    }
+
     pub(super) fn has_rung(&self) -> bool {
         lock(&self.run).as_ref().is_some_and(|(began, _)| began.elapsed() > self.patience)
     }

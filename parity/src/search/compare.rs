@@ -43,7 +43,6 @@ impl<I: Clone + Debug + 'static> Search<'_, '_, I> {
     pub(super) fn try_input(&mut self, case: &Case<I>) -> Result<Option<Failure<I>>, Divergence> {
         let cancel_points = if self.check.cancel { MOST_CANCEL_POINTS + 1 } else { 0 };
         for cancel_at in [None].into_iter().chain((0..cancel_points).map(Some)) {
-            let began = Instant::now();
             let manner =
                 Manner { cancel_at, cut_delays_over: self.cut_delays_over, ..Manner::default() };
             let runs = self.observe_both(case, manner)?;
@@ -60,8 +59,9 @@ impl<I: Clone + Debug + 'static> Search<'_, '_, I> {
                         self.tied = tied.min_by_key(|failure| failure.case.text.len());
                     }
                     Some(failure) => {
-                        self.give_up_at =
-                            self.give_up_at.or(began.checked_add(self.check.settings.patience));
+                        self.give_up_at = self
+                            .give_up_at
+                            .or(Instant::now().checked_add(self.check.settings.patience));
                         return Ok(Some(failure));
                     }
                     None => self.coverage.note(
@@ -108,7 +108,7 @@ impl<I: Clone + Debug + 'static> Search<'_, '_, I> {
     }
 
     /// Returns whether there was a known difference.
-    fn compare(
+    pub(super) fn compare(
         &mut self,
         case: &Case<I>,
         old: &Observed,
@@ -185,6 +185,7 @@ impl<I: Clone + Debug + 'static> Search<'_, '_, I> {
                 run = (self.runner)(case, side, manner).map_err(Divergence::not_run)?;
             }
         }
+        self.give_up_at = self.give_up_at.map(|limit| limit + run.time_for_strangers);
         let (cause, cure) = match &run.doubt {
             Some(Doubt::RealDeadline) => (
                 format!(

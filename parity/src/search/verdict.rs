@@ -14,8 +14,8 @@ const RERUNS: usize = 16;
 type Disagreement = ((Trace, Trace), Mismatch);
 
 impl<I: Clone + Debug + 'static> Search<'_, '_, I> {
-    /// Returns the report as an error. Returns `Ok` if the runs so far were too hasty for a
-    /// thread that has now come to light, and the search should start again.
+    /// Returns the report as an error. Returns `Ok` if a run may have been too hasty for a
+    /// thread, and the search should start again with what has been learnt.
     pub(super) fn confirm(
         &mut self,
         failure: Failure<I>,
@@ -39,11 +39,17 @@ impl<I: Clone + Debug + 'static> Search<'_, '_, I> {
             if run.on_virtual_clock {
                 let replayed = self.observe(&failure.case, side, paced)?;
                 depends_on_pace = differ(run, &replayed, Some(Duration::ZERO)).is_some();
-                if depends_on_pace
-                    && replayed.helper_threads > run.helper_threads
-                    && may_start_again
-                {
-                    return Ok(());
+                if depends_on_pace && replayed.uses_threads {
+                    if may_start_again {
+                        return Ok(());
+                    } else if side == Side::New
+                        && self.compare(&failure.case, old, &replayed).is_ok()
+                    {
+                        let cause =
+                            "the new side differs in some runs only, by the timing of its threads";
+                        let cure = "If the old side has the same race, leave it out with `Check::normalize`.";
+                        return Err(Divergence::cannot_judge(cause.into(), failure.input(), cure));
+                    }
                 }
             }
             if side == Side::Old

@@ -6,6 +6,7 @@ mod services;
 
 pub use codecs::{Frame, Message};
 
+use crate::census::Renamed;
 use crate::input::Input;
 use crate::run::{Stage, Subject, Yield};
 use crate::search::Side;
@@ -63,7 +64,8 @@ impl<I: Input> Check<I> {
         old: impl Fn(I::Legacy) -> Subject<'a>,
         new: impl Fn(I::Modern) -> Subject<'a>,
     ) -> Result<(), Divergence> {
-        let stage = || Stage::new(self.settings).map_err(Divergence::not_run);
+        let thread = Renamed::for_check();
+        let stage = || Stage::new(self.settings, thread.as_ref()).map_err(Divergence::not_run);
         let (mut old_stage, mut new_stage) = (stage()?, stage()?);
         self.search(&mut |case, side, manner| {
             let (input, describe) = (&case.input, format!("{side}, on {}", case.text));

@@ -73,7 +73,7 @@ fn a_side_that_cannot_keep_time_gets_no_verdict() {
             sleep(ms(1)).await;
             std::thread::sleep(ms(30));
         });
-        sleep(ms(5)).await;
+        sleep(ms(100)).await;
         Ok(())
     });
     assert_fails(CannotJudge, "the new side never kept time", result);

@@ -134,6 +134,6 @@ fn a_fast_ticker_shortens_the_delays_and_the_pass_says_so() {
             )
         })
     });
-    assert!(coverage.notes[0].starts_with("A timer ticks so often"), "{coverage}");
+    assert!(coverage.to_string().contains("A timer ticks so often"), "{coverage}");
     assert!(coverage.values > 16, "{coverage}");
 }

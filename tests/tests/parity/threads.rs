@@ -1,7 +1,7 @@
 //! Virtual time waits for other threads. Their sleeps here stand for work, and order nothing.
 
 use crate::{assert_fails, ms, new_event};
-use futures::TryFutureExt;
+use futures::{FutureExt, TryFutureExt};
 use futures_cpupool::{Builder, CpuPool};
 use futures_migrate_parity::input::Plain;
 use futures_migrate_parity::{Check, Divergence, DivergenceKind, Event, Probe, Value};
@@ -125,6 +125,30 @@ fn an_effect_of_a_thread_after_the_end_is_compared() {
         check("saved").unwrap();
         assert_eq!(new_event(check("lost")), Event::Effect("lost".into()));
     });
+}
+
+#[test]
+fn a_busy_thread_of_another_test_changes_no_verdict() {
+    let (start, started) = mpsc::channel();
+    let (stop, stopped) = mpsc::channel::<()>();
+    let stranger = thread::spawn(move || {
+        started.recv().unwrap();
+        while stopped.try_recv() == Err(mpsc::TryRecvError::Empty) {
+            sleep(ms(100));
+        }
+    });
+    let result = deadline(move || {
+        Check::on([()]).patience(ms(400)).compare_times().futures(
+            |()| futures_migrate_tests::old_delay(5).map(|()| 1).map_err(drop),
+            |()| {
+                start.send(()).unwrap();
+                tokio::time::sleep(ms(5)).map(|()| Ok(1))
+            },
+        )
+    });
+    drop(stop);
+    stranger.join().unwrap();
+    result.unwrap();
 }
 
 fn against_a_hang(patience: u64, work: fn() -> u8) -> Result<(), Divergence> {
