@@ -14,7 +14,7 @@ use std::time::Duration;
 const HORIZON: Duration = Duration::from_secs(365 * 24 * 3600);
 /// Polls in a row with no result, no step of an input and no time passing.
 const MOST_EMPTY_POLLS: usize = 10_000;
-/// Moves of the clock in a row with no result and no step of an input.
+/// Ticks of timers in a row with no result and no step of an input.
 const MOST_TICKS: usize = 20_000;
 /// The same during a generated delay, of which a shorter one will do.
 const MOST_TICKS_IN_A_DELAY: usize = 2000;
@@ -35,7 +35,7 @@ pub(super) struct Run<'a> {
     pub(super) settings: Settings,
     pub(super) waiting: Waiting<'a>,
     pub(super) observed: Observed,
-    /// Moves of the clock since the last result or step of an input.
+    /// Ticks of timers since the last result or step of an input.
     pub(super) ticks: usize,
 }
 
@@ -153,8 +153,10 @@ impl Run<'_> {
             let (before, progress) = (self.waiting.start.elapsed(), probe.recording().progress);
             let waited = self.waiting.step(Goal::WakeUp(signal), limit).await;
             let now = self.waiting.start.elapsed();
-            let has_ticked = now != before && self.waiting.runtime.clock != Clock::Real;
-            self.ticks += usize::from(has_ticked);
+            // The clock also moves for a wheel's own sake, and more often for an old one.
+            let may_have_fired = waited == Waited::Reached || self.waiting.runtime.has_tasks();
+            let is_virtual = self.waiting.runtime.clock != Clock::Real;
+            self.ticks += usize::from(now != before && may_have_fired && is_virtual);
             self.ticks = if probe.recording().progress == progress { self.ticks } else { 0 };
             self.observed.out_of_patience = waited == Waited::OutOfPatience;
             let stop = match (waited, probe.recording().gates.first()) {

@@ -168,6 +168,21 @@ impl<I: Clone + Debug + 'static> Search<'_, '_, I> {
                 "If they are only slow, give them longer with `Check::patience`.",
             ));
         }
+        for (side, run, other) in [(Side::Old, &runs.0, &runs.1), (Side::New, &runs.1, &runs.0)] {
+            let hangs =
+                |run: &Observed| run.trace.events().any(|event| event.looks_like(&Event::Hang));
+            let given_up_at = run.watched_until.filter(|_| hangs(run) && !hangs(other));
+            if given_up_at.is_some_and(|time| time <= other.trace.length()) && !other.was_cut_short
+            {
+                return Err(Divergence::cannot_judge(
+                    format!(
+                        "the timers of {side} tick so often that it was given up before the other side ended"
+                    ),
+                    describe(case, manner),
+                    "Give its timers longer periods in the check.",
+                ));
+            }
+        }
         Ok(runs)
     }
 

@@ -129,6 +129,25 @@ fn hours_pass_at_once_and_times_are_compared_on_request() {
 }
 
 #[test]
+fn a_long_run_of_ticks_is_no_hang() {
+    let tick = Duration::from_millis(100);
+    let old = move |()| {
+        tokio01::timer::Interval::new_interval(tick)
+            .take(9000)
+            .fold(0, |n, _| Ok(n + 1))
+            .map_err(drop)
+    };
+    let new = move |()| async move {
+        tokio::time::sleep(tick * 9000).await;
+        Ok(9000)
+    };
+    deadline(move || {
+        once().patience(futures_migrate_tests::DEADLINE).compare_times().futures(old, new)
+    })
+    .unwrap();
+}
+
+#[test]
 fn polls_are_compared_on_request() {
     against_ok(once(), tokio::task::yield_now).unwrap();
     against_ok(once().compare_polls(), tokio::task::yield_now).unwrap_err();
