@@ -2,17 +2,20 @@
 
 use futures_cpupool::CpuPool;
 use futures01::{Future, future};
+use std::sync::LazyLock;
+
+// One pool for the process, in a `lazy_static!` at the time.
+static POOL: LazyLock<CpuPool> = LazyLock::new(|| CpuPool::new(4));
 
 /// Starts `work` on another thread. Its panic
-/// goes on in whoever waits.
+/// goes on in whoever waits. Dropping the
+/// future cancels work that has not begun.
 pub fn on_pool<T, W>(work: W) -> impl Future<Item = T, Error = ()>
 where
     T: Send + 'static,
     W: FnOnce() -> T + Send + 'static,
 {
-    // A real program keeps one pool, and passes it around.
-    let pool = CpuPool::new(1);
-    pool.spawn_fn(|| Ok(work())).inspect(move |_| drop(pool))
+    POOL.spawn_fn(|| Ok(work()))
 }
 
 /// Runs `work`, which may borrow, on this worker

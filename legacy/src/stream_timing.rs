@@ -2,7 +2,7 @@
 
 use futures01::Stream;
 use std::time::Duration;
-use tokio_timer::{Timeout, throttle::Throttle};
+use tokio01::util::StreamExt;
 
 /// Items of both, as they come.
 pub fn merge<A: Stream>(
@@ -17,7 +17,7 @@ pub fn throttle<S: Stream<Error = ()>>(
     items: S,
     period: Duration,
 ) -> impl Stream<Item = S::Item, Error = ()> {
-    Throttle::new(items, period).map_err(drop)
+    items.throttle(period).map_err(drop)
 }
 
 /// Yields `None` for each `limit` without an item.
@@ -25,6 +25,9 @@ pub fn per_item_timeout<S: Stream>(
     items: S,
     limit: Duration,
 ) -> impl Stream<Item = Option<S::Item>, Error = S::Error> {
-    Timeout::new(items.then(Ok::<_, ()>), limit)
-        .then(|next| next.ok().transpose())
+    // The stream's errors and the timer's share a type.
+    items
+        .timeout(limit)
+        .map(Some)
+        .or_else(|error| error.into_inner().map_or(Ok(None), Err))
 }

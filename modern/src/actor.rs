@@ -20,6 +20,8 @@ impl Counter {
             let mut total = 0u64;
             loop {
                 tokio::select! {
+                    // A tick that is due goes first. The
+                    // old `select` let the two take turns.
                     biased;
                     _ = ticks.tick() => total = 0,
                     request = requests.recv() => {

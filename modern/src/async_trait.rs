@@ -37,6 +37,8 @@ pub async fn first_hit(
     stores: Vec<Box<dyn DynStore>>,
     key: &str,
 ) -> Option<String> {
+    // A lookup borrows its store, so the first is
+    // now asked at the first poll, not at the call.
     for store in stores {
         if let Some(value) = store.get_boxed(key).await {
             return Some(value);

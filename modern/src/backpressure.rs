@@ -28,6 +28,7 @@ where
     S: Stream<Item: Send> + Send + 'static,
 {
     // Port each channel to its own family, and keep its capacity.
+    // An `Err` is an item now, where an error ended the stream.
     let (sender, receiver) = mpsc::channel(buffer);
     tokio::spawn(source.map(Ok).forward(sender));
     receiver

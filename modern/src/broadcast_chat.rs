@@ -14,6 +14,7 @@ type Room = broadcast::Sender<(usize, String)>;
 
 /// Runs the room until `shutdown`. Clients are numbered from 1.
 pub async fn serve(listener: TcpListener, shutdown: impl Future) {
+    // An error of `accept` no longer ends the room.
     let (room, mut id) = (Room::new(BACKLOG), 0);
     crate::server::accept_until(listener, shutdown, |socket| {
         id += 1;

@@ -12,23 +12,35 @@ pub async fn chain<U, T, E, B: Future<Output = Result<T, E>>>(
 }
 
 /// Calls `fetch` only if nothing is cached.
-pub async fn cached_or<T, E, F: Future<Output = Result<T, E>>>(
+pub fn cached_or<T, E, F: Future<Output = Result<T, E>>>(
     cached: Option<T>,
     fetch: impl FnOnce() -> F,
-) -> Result<T, E> {
-    // This now runs at the first poll, not at the call.
-    if let Some(value) = cached { Ok(value) } else { fetch().await }
+) -> impl Future<Output = Result<T, E>> {
+    // An `async fn` would call it only at the first poll.
+    let source = cached.ok_or_else(fetch);
+    async {
+        match source {
+            Ok(value) => Ok(value),
+            Err(fetching) => fetching.await,
+        }
+    }
 }
 
 /// Tries up to `retries` more times after an error.
-pub async fn retry<T, E, F: Future<Output = Result<T, E>>>(
-    mut retries: usize,
+pub fn retry<T, E, F: Future<Output = Result<T, E>>>(
+    retries: usize,
     mut attempt: impl FnMut() -> F,
-) -> Result<T, E> {
-    loop {
-        match attempt().await {
-            Err(_) if retries > 0 => retries -= 1,
-            result => return result,
+) -> impl Future<Output = Result<T, E>> {
+    // `loop_fn` began its first turn at the call.
+    let first = attempt();
+    async move {
+        let mut running = first;
+        for _ in 0..retries {
+            if let Ok(item) = running.await {
+                return Ok(item);
+            }
+            running = attempt();
         }
+        running.await
     }
 }

@@ -27,7 +27,7 @@ pub fn service<B: Body + Send>(
     })
 }
 
-/// Serves `text` until `shutdown`.
+/// Serves `text` until `shutdown`, as the 0.12 server did.
 pub async fn serve(
     listener: TcpListener,
     text: &'static str,

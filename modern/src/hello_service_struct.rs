@@ -50,7 +50,7 @@ impl<B> hyper::service::Service<Request<B>> for Hello {
     }
 }
 
-/// Serves `hello` until `shutdown`.
+/// Serves `hello` until `shutdown`, as the 0.12 server did.
 pub async fn serve(
     listener: TcpListener,
     hello: Hello,

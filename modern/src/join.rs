@@ -17,7 +17,9 @@ pub async fn all<T, E>(
     futures: Vec<impl Future<Output = Result<T, E>>>,
 ) -> Result<Vec<T>, E> {
     // Above 30 futures, `try_join_all` holds an error
-    // back until all earlier futures have ended.
+    // back until all earlier futures have ended. Of two
+    // errors that are there at once, this gives the one
+    // that came first, and `join_all` the first in the list.
     let numbered = futures
         .into_iter()
         .enumerate()

@@ -16,8 +16,11 @@ pub mod channel_error;
 pub mod channel_threads;
 pub mod channel_threads_blocking;
 pub mod channel_unbounded;
+pub mod codec;
 pub mod combinator_chain;
+pub mod core_handle;
 pub mod custom_future;
+pub mod custom_sink;
 pub mod hello_service_fn;
 pub mod hello_service_struct;
 pub mod http_client;
@@ -26,9 +29,11 @@ pub mod join;
 pub mod link_checker;
 pub mod pinned_combinator;
 pub mod quick_stream;
+pub mod read_wrapper;
 pub mod select;
 pub mod shared_state;
 pub mod spawn;
+pub mod state_machine;
 pub mod stream_timing;
 pub mod tcp_greeter;
 pub mod timeout;
@@ -67,4 +72,9 @@ pub const SOURCES: &[(&str, &str)] = sources![
     "broadcast_chat",
     "http_client",
     "link_checker",
+    "state_machine",
+    "custom_sink",
+    "codec",
+    "read_wrapper",
+    "core_handle",
 ];

@@ -43,11 +43,13 @@ pub async fn had_to_wait<T, E>(
     inner: impl Future<Output = Result<T, E>>,
 ) -> Result<(bool, T), E> {
     // `pin!` pins in place, and allocates nothing.
-    let mut inner = pin!(inner);
-    match futures::poll!(&mut inner) {
-        Poll::Ready(result) => Ok((false, result?)),
-        Poll::Pending => Ok((true, inner.await?)),
-    }
+    let (mut inner, mut waited) = (pin!(inner), false);
+    let watched = std::future::poll_fn(|cx| {
+        let poll = inner.as_mut().poll(cx);
+        waited |= poll.is_pending();
+        poll.map_ok(|item| (waited, item))
+    });
+    watched.await
 }
 
 /// Erases the type. The box is `Unpin`, and may move.

@@ -1,7 +1,6 @@
 //! Racing futures.
 
 use futures::future::{self, Either};
-use std::pin::pin;
 
 /// The first result. In a tie `a` wins.
 pub async fn first<T>(
@@ -23,7 +22,8 @@ pub async fn in_order_of_arrival<T, E>(
     b: impl Future<Output = Result<T, E>>,
 ) -> Result<[T; 2], E> {
     // The function hands the loser back, as before.
-    match future::select(pin!(a), pin!(b)).await {
+    // With `pin!`, the winner would live to the end.
+    match future::select(Box::pin(a), Box::pin(b)).await {
         Either::Left((first, loser)) => Ok([first?, loser.await?]),
         Either::Right((first, loser)) => Ok([first?, loser.await?]),
     }

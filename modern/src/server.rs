@@ -1,17 +1,17 @@
 //! The accept loop of the HTTP recipes, which hyper 1 leaves to its user.
 
 use hyper::body::{Body, Incoming};
-use hyper::server::conn::http1;
 use hyper::service::Service;
 use hyper::{Request, Response};
-use hyper_util::rt::{TokioIo, TokioTimer};
-use hyper_util::server::graceful::GracefulShutdown;
+use hyper_util::rt::{TokioExecutor, TokioIo};
+use hyper_util::server::{conn::auto, graceful::GracefulShutdown};
 use std::time::Duration;
 use tokio::net::{TcpListener, TcpStream};
 
 type BoxError = Box<dyn std::error::Error + Send + Sync>;
 
-/// Runs a hyper 1 server. At `shutdown` it lets requests finish.
+/// Runs a hyper 1 server that acts as the 0.12 one did, where
+/// 0.11 differs. At `shutdown` it lets requests finish.
 pub async fn serve<S, B>(
     listener: TcpListener,
     make_service: impl Fn() -> S,
@@ -27,13 +27,17 @@ pub async fn serve<S, B>(
     B: Body<Data: Send, Error: Into<BoxError>> + Send + 'static,
 {
     let connections = GracefulShutdown::new();
-    let mut builder = http1::Builder::new();
+    // `http1::Builder` would refuse HTTP/2. Given a
+    // timer, either closes a connection that is idle.
+    let mut builder = auto::Builder::new(TokioExecutor::new());
     // The old servers answered a client that had closed its sending half.
-    builder.half_close(true).timer(TokioTimer::new());
+    builder.http1().half_close(true);
     accept_until(listener, shutdown, |socket| {
-        tokio::spawn(connections.watch(
-            builder.serve_connection(TokioIo::new(socket), make_service()),
-        ));
+        let connection = builder.serve_connection_with_upgrades(
+            TokioIo::new(socket),
+            make_service(),
+        );
+        tokio::spawn(connections.watch(connection.into_owned()));
     })
     .await;
     connections.shutdown().await;
@@ -49,7 +53,8 @@ pub async fn accept_until(
         loop {
             match listener.accept().await {
                 Ok((socket, _)) => start(socket),
-                // With `?` here, running out of descriptors would end the server.
+                // With `?` here, running out of
+                // descriptors would end the server.
                 Err(_) => {
                     tokio::time::sleep(Duration::from_millis(100)).await
                 }

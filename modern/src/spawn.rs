@@ -7,7 +7,8 @@ use tokio_util::task::AbortOnDropHandle;
 pub enum Failure<E> {
     /// Its own error.
     Error(E),
-    /// It panicked, or its runtime ended.
+    /// It panicked, or its runtime ended, which
+    /// was a panic in whoever waited.
     Panicked,
 }
 

@@ -23,7 +23,8 @@ pub async fn greet(
 
 /// Greets each client until `shutdown`.
 pub async fn serve(listener: TcpListener, shutdown: impl Future) {
-    // `incoming()` is gone. It is a loop on `accept` now.
+    // `incoming()` is gone. It is a loop on `accept` now,
+    // which goes on after an error that ended the old one.
     crate::server::accept_until(listener, shutdown, |socket| {
         tokio::spawn(greet(socket));
     })

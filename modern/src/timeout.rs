@@ -1,6 +1,7 @@
 //! Giving up on a future.
 
 use std::time::Duration;
+use tokio::time::{Instant, timeout};
 
 /// The result, or `None` once `limit` has passed since this call.
 pub fn with_limit<T, E>(
@@ -8,9 +9,14 @@ pub fn with_limit<T, E>(
     limit: Duration,
 ) -> impl Future<Output = Result<Option<T>, E>> {
     // Outside the block, the clock starts at the call.
-    let limited = tokio::time::timeout(limit, work);
-    // There are two layers of `Result` now.
-    async { limited.await.ok().transpose() }
+    let began = Instant::now();
+    async move {
+        // Inside it, since a new timer panics
+        // if it is made outside a runtime.
+        let limited = timeout(limit.saturating_sub(began.elapsed()), work);
+        // There are two layers of `Result` now.
+        limited.await.ok().transpose()
+    }
 }
 
 /// The result, or `None` if `cancel` ends first.
