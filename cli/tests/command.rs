@@ -59,7 +59,7 @@ fn scan(source: &str, flags: &[&str]) -> Run {
 fn verify_prints_a_table_events_and_json() {
     let all = run(&["verify"]);
     assert_eq!((all.status, &*all.err), (Some(0), ""), "{}", all.out);
-    assert!(all.out.ends_with("26 of 26 recipes agree in all four ways\n"));
+    assert!(all.out.ends_with("31 of 31 recipes agree in all four ways\n"));
     assert!(run(&["verify", "quick_stream", "--verbose"]).out.contains("old | poll Some(9)"));
     let json: Value =
         serde_json::from_str(&run(&["verify", "join", "--format", "json"]).out).unwrap();
@@ -92,7 +92,7 @@ fn a_near_miss_gets_a_suggestion_and_status_2() {
 
 #[test]
 fn show_lists_and_fits_the_width() {
-    assert_eq!(run(&["show"]).out.lines().count(), 26);
+    assert_eq!(run(&["show"]).out.lines().count(), 31);
     let is_side_by_side = |width| {
         run(&["show", "join", "--width", width])
             .out

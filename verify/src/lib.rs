@@ -1,125 +1,89 @@
-//! Runs a recipe four ways, and compares their traces with the parity harness.
+//! What `futures-migrate verify` checks of each recipe, in a third file of the recipe's name.
+//!
+//! ```
+//! use futures_migrate_verify::{RECIPES, run};
+//!
+//! let report = run(&RECIPES[0], std::time::Duration::from_secs(60));
+//! assert!(report.agree);
+//! assert_eq!(report.ways[0].events[0], "poll Some(9)");
+//! ```
 
 #![forbid(unsafe_code)]
 
-mod channels;
-mod combinators;
-mod hello;
-mod network;
-mod runtimes;
-mod streams;
-mod tasks;
+mod report;
+mod server;
+mod site;
+mod support;
+#[cfg(test)]
+mod wrong;
 
-use futures_migrate_parity::{Event, Probe, Trace};
-use serde::Serialize;
-use std::time::Duration;
+mod actor;
+mod async_trait;
+mod backpressure;
+mod blocking_work;
+mod broadcast_chat;
+mod channel_buffer;
+mod channel_error;
+mod channel_threads;
+mod channel_threads_blocking;
+mod channel_unbounded;
+mod codec;
+mod combinator_chain;
+mod core_handle;
+mod custom_future;
+mod custom_sink;
+mod hello_service_fn;
+mod hello_service_struct;
+mod http_client;
+mod iterate_streams;
+mod join;
+mod link_checker;
+mod pinned_combinator;
+mod quick_stream;
+mod read_wrapper;
+mod select;
+mod shared_state;
+mod spawn;
+mod state_machine;
+mod stream_timing;
+mod tcp_greeter;
+mod timeout;
 
-/// A program that tells a probe what it sees.
-pub type Way = fn(&Probe);
+pub use report::{FirstDifference, Recipe, Report, Way, WayReport, run};
 
-/// The four programs of one recipe.
-#[derive(Clone, Copy, Debug)]
-pub struct Recipe {
-    /// The name of its two files.
-    pub name: &'static str,
-    /// Old code on the old runtime.
-    pub old: Way,
-    /// New code on tokio 1.
-    pub new: Way,
-    /// The old half, used by new code on tokio 1.
-    pub old_in_new: Way,
-    /// The new half, used by old code on the old runtime.
-    pub new_in_old: Way,
-}
+use support::recipe;
 
 /// Every recipe, in reading order.
 pub const RECIPES: &[Recipe] = &[
-    streams::QUICK_STREAM,
-    streams::ITERATE_STREAMS,
-    channels::THREADS,
-    channels::ERROR,
-    channels::BUFFER,
-    channels::THREADS_BLOCKING,
-    channels::UNBOUNDED,
-    hello::SERVICE_FN,
-    hello::SERVICE_STRUCT,
-    combinators::CHAIN,
-    combinators::CUSTOM_FUTURE,
-    combinators::PINNED,
-    combinators::JOIN,
-    combinators::SELECT,
-    tasks::SPAWN,
-    tasks::TIMEOUT,
-    tasks::BACKPRESSURE,
-    tasks::ACTOR,
-    tasks::SHARED_STATE,
-    tasks::BLOCKING_WORK,
-    combinators::ASYNC_TRAIT,
-    streams::TIMING,
-    network::GREETER,
-    network::CHAT,
-    network::HTTP_CLIENT,
-    network::LINK_CHECKER,
+    recipe!(quick_stream),
+    recipe!(iterate_streams),
+    recipe!(channel_threads),
+    recipe!(channel_error),
+    recipe!(channel_buffer),
+    recipe!(channel_threads_blocking),
+    recipe!(channel_unbounded),
+    recipe!(hello_service_fn),
+    recipe!(hello_service_struct),
+    recipe!(combinator_chain),
+    recipe!(custom_future),
+    recipe!(pinned_combinator),
+    recipe!(join),
+    recipe!(select),
+    recipe!(spawn),
+    recipe!(timeout),
+    recipe!(backpressure),
+    recipe!(actor),
+    recipe!(shared_state),
+    recipe!(blocking_work),
+    recipe!(async_trait),
+    recipe!(stream_timing),
+    recipe!(tcp_greeter),
+    recipe!(broadcast_chat),
+    recipe!(http_client),
+    recipe!(link_checker),
+    recipe!(state_machine),
+    recipe!(custom_sink),
+    recipe!(codec),
+    recipe!(read_wrapper),
+    recipe!(core_handle),
 ];
-
-/// How a recipe did.
-#[derive(Debug, Serialize)]
-pub struct Report {
-    /// The recipe.
-    pub name: &'static str,
-    /// Whether every way ended well, and as the old one did.
-    pub agree: bool,
-    /// The four ways, the old one first.
-    pub ways: [WayReport; 4],
-}
-
-/// How one way did.
-#[derive(Debug, Serialize)]
-pub struct WayReport {
-    /// `old`, `new`, `old_in_new` or `new_in_old`.
-    pub way: &'static str,
-    /// `ok`, `differs`, `hang` or `panic`.
-    pub outcome: &'static str,
-    /// What it saw.
-    pub events: Vec<String>,
-    /// Where it departs from the old way.
-    pub first_difference: Option<FirstDifference>,
-}
-
-/// The first event in which a way departs from the old one.
-#[derive(Debug, Serialize)]
-pub struct FirstDifference {
-    /// Counted from 0.
-    pub index: usize,
-    /// The old way's event, unless it had ended.
-    pub old: Option<String>,
-    /// This way's event, unless it had ended.
-    pub this: Option<String>,
-}
-
-/// Runs each way of `recipe`, for at most `deadline`.
-pub fn run(recipe: &Recipe, deadline: Duration) -> Report {
-    let ways = [
-        ("old", recipe.old),
-        ("new", recipe.new),
-        ("old_in_new", recipe.old_in_new),
-        ("new_in_old", recipe.new_in_old),
-    ];
-    let traces = ways.map(|(name, way)| (name, Trace::record(deadline, way)));
-    let ways = traces.each_ref().map(|(way, trace)| {
-        let first_difference =
-            traces[0].1.first_difference(trace).map(|difference| FirstDifference {
-                index: difference.index,
-                old: difference.old.as_ref().map(Event::to_string),
-                this: difference.new.as_ref().map(Event::to_string),
-            });
-        let outcome = match trace.events().last() {
-            Some(Event::Hang) => "hang",
-            Some(Event::Panic(_)) => "panic",
-            _ if first_difference.is_some() => "differs",
-            _ => "ok",
-        };
-        WayReport { way, outcome, events: trace.lines(), first_difference }
-    });
-    Report { name: recipe.name, agree: ways.iter().all(|way| way.outcome == "ok"), ways }
-}

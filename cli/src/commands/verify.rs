@@ -3,7 +3,8 @@ use futures_migrate::verify::{self, RECIPES, Report};
 use std::fmt::Write;
 use std::time::Duration;
 
-const DEADLINE: Duration = Duration::from_secs(10);
+/// For a whole way. A step that hangs is given up much sooner.
+const DEADLINE: Duration = Duration::from_secs(60);
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -71,8 +72,9 @@ fn table(reports: &[Report], verbose: bool, out: &mut String) -> std::fmt::Resul
                     .try_for_each(|event| writeln!(out, "    {} | {event}", way.way))?;
             }
             if let Some(difference) = &way.first_difference {
+                // A broken lesson is one event, with a bar before each of its details.
                 let show = |event: &Option<String>| {
-                    event.clone().unwrap_or_else(|| "(nothing more)".into())
+                    event.as_deref().unwrap_or("(nothing more)").replace(" | ", "\n        ")
                 };
                 writeln!(out, "    event {} differs", difference.index + 1)?;
                 writeln!(

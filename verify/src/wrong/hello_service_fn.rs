@@ -1,0 +1,32 @@
+use super::server::{Flaw, hello, in_turn};
+use crate::hello_service_fn::upgrade;
+use crate::support::*;
+use hyper::{server::conn::http1, service::service_fn};
+use hyper_util::rt::TokioIo;
+
+wrong_ports! { hello_service_fn:
+    "takes a half-close for the end" breaks "has closed its half" {
+        serve: |listener, text, stop| hello(Flaw::NoHalfClose, listener, text, stop)
+    }
+    "serves one client at a time" breaks "two clients at once" {
+        serve: |listener, text, stop| hello(Flaw::OneAtATime, listener, text, stop)
+    }
+    "speaks only HTTP/1" breaks "HTTP/2" {
+        serve: |listener, text, stop| hello(Flaw::NoHttp2, listener, text, stop)
+    }
+    "has no graceful shutdown" breaks "shutdown lets an answer finish" {
+        serve: |listener, text, stop| hello(Flaw::NoWaitAtShutdown, listener, text, stop)
+    }
+    "has a timer" breaks "an idle one stay open" {
+        serve: |listener, text, stop| hello(Flaw::HeaderTimer, listener, text, stop)
+    }
+    "ends at an error of accept" breaks "outlives an error of accept" {
+        serve: |listener, text, stop| hello(Flaw::EndsAtAnError, listener, text, stop)
+    }
+    "leaves out upgrades" breaks "can be upgraded" {
+        serve_upgrades: |listener, stop| {
+            let serve = |it| http1::Builder::new().serve_connection(TokioIo::new(it), service_fn(upgrade));
+            in_turn(listener, stop, serve).boxed()
+        }
+    }
+}
