@@ -37,8 +37,9 @@ pub async fn first_hit(
     stores: Vec<Box<dyn DynStore>>,
     key: &str,
 ) -> Option<String> {
-    // A lookup borrows its store, so the first is
-    // now asked at the first poll, not at the call.
+    // A lookup borrows its store, so the first is now
+    // asked at the first poll, not at the call, and each
+    // is dropped once it has answered, not once it is asked.
     for store in stores {
         if let Some(value) = store.get_boxed(key).await {
             return Some(value);

@@ -84,6 +84,16 @@ pub(crate) fn check(run: &Run, port: Port) {
 }
 
 fn check_the_task(run: &Run, port: Port) {
+    run.promise("the first tick comes after a period", Ok(5), move || {
+        on_paused(async {
+            // As on a real clock, a timer that is due now then fires at the next millisecond.
+            advance(Duration::from_micros(500)).await;
+            let add = (port.start)(HOUR);
+            add(5).await?;
+            sleep(BEAT).await;
+            add(0).await
+        })
+    });
     run.promise("the task ends with its last handle", 0, move || {
         on_paused(async {
             drop((port.start)(HOUR));

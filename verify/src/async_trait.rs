@@ -51,10 +51,48 @@ fn map(value: Option<&str>) -> HashMap<String, String> {
     entries.filter_map(|(key, value)| Some((key.into(), value?.into()))).collect()
 }
 
-/// Whether the call alone asks the first store.
-fn asks_at_the_call<F>(call: impl FnOnce(&Probe) -> F + Send + 'static) -> bool {
-    let trace = futures_migrate_parity::Trace::record(PATIENCE, |probe| drop(call(probe)));
-    trace.lines() == ["a store is asked for key"]
+/// A store that never has the key, and tells when it is asked, answers and is dropped.
+struct Empty(Probe);
+
+impl Drop for Empty {
+    fn drop(&mut self) {
+        self.0.effect("dropped");
+    }
+}
+
+impl Empty {
+    fn ask(&self) -> impl FnOnce() -> Option<String> + use<> {
+        self.0.effect("asked");
+        let probe = self.0.clone();
+        move || {
+            probe.effect("answers");
+            None
+        }
+    }
+}
+
+impl old::Store for Empty {
+    fn get(&self, _: &str) -> old::Lookup {
+        let answer = self.ask();
+        Box::new(futures01::lazy(|| Ok(answer())))
+    }
+}
+
+impl new::Store for Empty {
+    fn get(&self, _: &str) -> impl Future<Output = Option<String>> + Send {
+        let answer = self.ask();
+        async { answer() }
+    }
+}
+
+/// What happens to two empty stores. `call` returns what polls the lookup to its end.
+fn two_misses<P: FnOnce()>(call: impl FnOnce([Box<Empty>; 2]) -> P + Send + 'static) -> String {
+    let trace = futures_migrate_parity::Trace::record(PATIENCE, |probe| {
+        let poll = call([(); 2].map(|()| Box::new(Empty(probe.clone()))));
+        probe.effect("polled");
+        poll();
+    });
+    trace.lines().join(" ")
 }
 
 pub(crate) fn check(run: &Run, port: Port) {
@@ -89,15 +127,17 @@ pub(crate) fn check(run: &Run, port: Port) {
     scripted.lesson("a store is asked only after a miss", inputs);
 
     run.stated(
-        "the first store is asked at the first poll, not at the call",
-        (true, || {
-            let answer: OldFuture<u32, ()> = Box::new(futures01::future::ok(1));
-            asks_at_the_call(|probe| old::first_hit(vec![Scripted::boxed(answer, probe)], "key"))
+        "the first store is asked at the first poll, and each is dropped once it has answered",
+        ("asked dropped polled answers asked dropped answers".into(), || {
+            two_misses(|stores| {
+                let lookup = old::first_hit(stores.map(|store| store as _).into(), "key");
+                || drop(lookup.wait())
+            })
         }),
-        (false, move || {
-            let answer = futures::future::ok::<u32, ()>(1).boxed();
-            asks_at_the_call(move |probe| {
-                (port.first_hit)(vec![Scripted::boxed(answer, probe)], "key")
+        ("polled asked answers dropped asked answers dropped".into(), move || {
+            two_misses(move |stores| {
+                let lookup = (port.first_hit)(stores.map(|store| store as _).into(), "key");
+                || drop(futures::executor::block_on(lookup))
             })
         }),
     );

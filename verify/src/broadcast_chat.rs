@@ -56,7 +56,10 @@ pub(crate) fn check(run: &Run, port: Port) {
     socket2::SockRef::from(&listener).set_send_buffer_size(4096).or_end();
     let server = Serving::lines(run, listener, old_serve, port.serve);
     let heard = heard_by_a_slow_client(server.address);
-    run.see("a slow client holds nobody up, stays, and misses lines", heard.len() < FLOOD);
+    run.see(
+        "a slow client holds nobody up, stays, and misses lines",
+        heard.len() < 2 * old::BACKLOG,
+    );
     let has_newest = heard.last() == Some(&(FLOOD - 1));
     run.stated(
         "it misses the oldest, not the newest",

@@ -120,6 +120,21 @@ pub(crate) fn check(run: &Run, port: Port) {
         (false, move || ended),
     );
     check_after(run, port);
+
+    let (_listener, address) = listen();
+    run.alike(
+        "the loop has sockets",
+        move || {
+            old::run(|handle, _| tokio_core::net::TcpStream::connect(&address, handle))
+                .or_end()
+                .is_ok()
+        },
+        move || {
+            let connect =
+                tokio::net::TcpStream::connect(address).map(|socket| drop(socket.or_end()));
+            (port.run)(Box::new(|_| connect.boxed_local())).is_ok()
+        },
+    );
 }
 
 /// Sets three timers. The log is complete once `done` is dropped and the loop has ended.

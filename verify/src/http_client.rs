@@ -141,20 +141,33 @@ fn check_fetch(run: &Run, port: Port, site: &Site) {
     // A connection gets back to the pool a moment after its page, so there may be a few.
     run.see("connections are used again", pooled.connections() < 10);
 
-    run.promise("an idle connection is closed in the end", true, move || {
-        let (listener, address) = listen();
-        let server = Started::thread(|| {
-            let mut peer = Peer::accept(listener);
-            peer.hear();
-            peer.say("HTTP/1.1 204 No Content\r\n\r\n").rest();
-        });
-        let client = (port.client)();
-        on_paused(async {
-            let page =
-                (port.fetch)(&client, parse(vec![format!("http://{address}/")]).remove(0)).await;
-            tokio::time::sleep(HOUR).await;
-            server.finish();
-            page.is_ok()
-        })
-    });
+    run.promise(
+        "an idle connection is kept for a minute, and closed in the end",
+        true,
+        move || {
+            let (listener, address) = listen();
+            // It takes one connection only.
+            let server = Started::thread(|| {
+                let mut peer = Peer::accept(listener);
+                while let line = peer.hear()
+                    && !line.is_empty()
+                {
+                    if line == "\r\n" {
+                        peer.say("HTTP/1.1 204 No Content\r\n\r\n");
+                    }
+                }
+            });
+            let client = (port.client)();
+            let fetch =
+                || (port.fetch)(&client, parse(vec![format!("http://{address}/")]).remove(0));
+            on_paused(async {
+                let first = fetch().await;
+                tokio::time::sleep(HOUR / 60).await;
+                let second = fetch().await;
+                tokio::time::sleep(HOUR).await;
+                server.finish();
+                first.and(second).is_ok()
+            })
+        },
+    );
 }

@@ -160,7 +160,29 @@ pub(crate) fn check_http_in_time<F: Future>(
             beside(serve(listener, "hi", pending().boxed()), clients).await.unwrap_or_default()
         })
     });
-    run.promise("the server outlives an error of accept", true, move || {
+    run.promise("shutdown waits for a request, however long it takes", true, move || {
+        let ((listener, address), (stop, signal)) = (listen(), stop());
+        let (begun, rest) = GET.split_at(GET.len() - 2);
+        let client = async {
+            let mut slow = TcpStream::connect(address).await.or_end();
+            slow.write_all(begun.as_bytes()).await.or_end();
+            // Once a later client has its answers, the server has read this one's first bytes.
+            let mut later = TcpStream::connect(address).await.or_end();
+            for _ in 0..3 {
+                is_answered(&mut later).await;
+            }
+            drop(stop);
+            for _ in 0..3 {
+                tokio::time::sleep(HOUR).await;
+            }
+            slow.write_all(rest.as_bytes()).await.is_ok()
+        };
+        on_paused(async {
+            let listener = NewListener::from_std(listener).or_end();
+            beside(serve(listener, "hi", signal.new), client).await == Some(true)
+        })
+    });
+    run.promise("the server pauses after an error of accept, and goes on", true, move || {
         outlives_accept_errors(|listener| serve(listener, "hi", pending().boxed()))
     });
 }
@@ -183,14 +205,20 @@ fn outlives_accept_errors<F: Future>(serve: impl FnOnce(NewListener) -> F) -> bo
     let socket = socket2::Socket::from(listener.try_clone().or_end());
     on_paused(async {
         let mut server = pin!(serve(NewListener::from_std(listener).or_end()).fuse());
-        let _first = Peer::connect(address);
+        _ = futures::poll!(&mut server);
+        let mut first = TcpStream::connect(address).await.or_end();
         tokio::time::sleep(BEAT).await;
         // The runtime must not see this, since it would remember a hang-up for good.
         socket.shutdown(std::net::Shutdown::Read).or_end();
         let has_ended = futures::poll!(&mut server).is_ready();
         socket.listen(1).or_end();
         let address = socket.local_addr().or_end().as_socket().expect("an IP address");
-        let client = async { is_answered(&mut TcpStream::connect(address).await.or_end()).await };
+        let client = async {
+            let began = tokio::time::Instant::now();
+            let goes_on = is_answered(&mut TcpStream::connect(address).await.or_end()).await;
+            // A loop in a task of its own has served the first client, and met no error.
+            goes_on && (!began.elapsed().is_zero() || is_answered(&mut first).await)
+        };
         !has_ended && beside(server, client).await == Some(true)
     })
 }

@@ -54,7 +54,7 @@ pub(crate) fn check(run: &Run, port: Port) {
     client.say("world\r\nagain\n").half_close();
     (0..3).for_each(|_| run.see("reply", client.hear()));
 
-    let mut crowd = [(); 20].map(|()| Peer::connect(server.address));
+    let mut crowd = [(); 100].map(|()| Peer::connect(server.address));
     let [first, .., last] = &mut crowd;
     run.see("many clients at once", last.say("last\n").hear());
     run.see("a line that is too long", last.say(&"x".repeat(2000)).hear());

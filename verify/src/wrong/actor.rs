@@ -8,6 +8,7 @@ use tokio::time::{Instant, MissedTickBehavior, interval_at};
 #[derive(Clone, Copy, PartialEq)]
 enum Flaw {
     Wraps,
+    TicksAtOnce,
     RequestResetsTheTicker,
     DriftsAfterAStall,
     NeverEnds,
@@ -17,7 +18,8 @@ enum Flaw {
 fn counter(flaw: Flaw, period: Duration) -> Add {
     let (sender, mut requests) =
         tokio::sync::mpsc::unbounded_channel::<(u64, oneshot::Sender<_>)>();
-    let mut ticks = interval_at(Instant::now() + period, period);
+    let first = if flaw == Flaw::TicksAtOnce { Duration::ZERO } else { period };
+    let mut ticks = interval_at(Instant::now() + first, period);
     if flaw == Flaw::DriftsAfterAStall {
         ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
     }
@@ -28,7 +30,11 @@ fn counter(flaw: Flaw, period: Duration) -> Add {
             let request = if flaw == Flaw::NotBiased {
                 tokio::select! { _ = ticks.tick() => None, it = requests.recv() => Some(it) }
             } else {
-                tokio::select! { biased; _ = ticks.tick() => None, it = requests.recv() => Some(it) }
+                tokio::select! {
+                    biased;
+                    _ = ticks.tick() => None,
+                    it = requests.recv() => Some(it),
+                }
             };
             match request {
                 None => total = 0,
@@ -68,8 +74,12 @@ wrong_ports! { actor:
     "sleeps anew after each request" breaks "reset once in each period" {
         start: |period| counter(Flaw::RequestResetsTheTicker, period)
     }
-    "delays missed ticks" breaks "keep their beat" { start: |period| counter(Flaw::DriftsAfterAStall, period) }
-    "never ends" breaks "ends with its last handle" { start: |period| counter(Flaw::NeverEnds, period) }
+    "delays missed ticks" breaks "keep their beat" {
+        start: |period| counter(Flaw::DriftsAfterAStall, period)
+    }
+    "never ends" breaks "ends with its last handle" {
+        start: |period| counter(Flaw::NeverEnds, period)
+    }
     "is not biased" breaks "a tick that is due" { start: |period| counter(Flaw::NotBiased, period) }
     "drops what a bounded channel refuses" breaks "a burst of requests" {
         start: |period| {
@@ -79,5 +89,8 @@ wrong_ports! { actor:
                 add(if has_room { amount } else { 0 })
             })
         }
+    }
+    "has a plain interval" breaks "the first tick" {
+        start: |period| counter(Flaw::TicksAtOnce, period)
     }
 }

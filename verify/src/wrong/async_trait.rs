@@ -14,18 +14,15 @@ wrong_ports! { async_trait:
     "asks the last store first" breaks "hit" {
         first_hit: |stores, key| first_hit(stores.into_iter().rev().collect(), key).boxed()
     }
-    "lingers after a hit" breaks "a store is asked only after a miss" {
+    "keeps the stores that missed" breaks "each is dropped once it has answered" {
         first_hit: |stores, key| {
             Box::pin(async move {
-                let mut found = None;
                 for store in &stores {
-                    found = store.get_boxed(key).await;
-                    if found.is_some() {
-                        break;
+                    if let Some(value) = store.get_boxed(key).await {
+                        return Some(value);
                     }
                 }
-                tokio::time::sleep(MOMENT).await;
-                found
+                None
             })
         }
     }

@@ -11,7 +11,9 @@ wrong_ports! { blocking_work:
     }
     "makes a panic an error" breaks "a panic goes on" {
         on_pool: |work| {
-            tokio_util::task::AbortOnDropHandle::new(task::spawn_blocking(work)).map_err(drop).boxed()
+            tokio_util::task::AbortOnDropHandle::new(task::spawn_blocking(work))
+                .map_err(drop)
+                .boxed()
         }
     }
     "blocks its worker" breaks "in_place waits" { in_place: |work| async { work() }.boxed() }
@@ -22,6 +24,8 @@ wrong_ports! { blocking_work:
         from_sync: |future| Ok(Builder::new_current_thread().enable_io().build()?.block_on(future))
     }
     "has no sockets" breaks "from_sync has sockets" {
-        from_sync: |future| Ok(Builder::new_current_thread().enable_time().build()?.block_on(future))
+        from_sync: |future| {
+            Ok(Builder::new_current_thread().enable_time().build()?.block_on(future))
+        }
     }
 }

@@ -48,7 +48,9 @@ async fn chat(flaw: Flaw, socket: TcpStream, id: u32, room: Sender<(u32, String)
 }
 
 wrong_ports! { broadcast_chat:
-    "echoes" breaks "first \"3: goodbye" { serve: |listener, stop| room(Flaw::Echoes, listener, stop) }
+    "echoes" breaks "first \"3: goodbye" {
+        serve: |listener, stop| room(Flaw::Echoes, listener, stop)
+    }
     "has a short backlog" breaks "a burst within the backlog" {
         serve: |listener, stop| room(Flaw::ShortBacklog, listener, stop)
     }

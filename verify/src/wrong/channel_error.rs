@@ -6,7 +6,9 @@ wrong_ports! { channel_error:
         offer: |sender, message| offer(&mut sender.clone(), message)
     }
     "calls every refusal full" breaks "offer Err(Disconnected(5))" {
-        offer: |sender, message| sender.try_send(message).map_err(|it| Refusal::Full(it.into_inner()))
+        offer: |sender, message| {
+            sender.try_send(message).map_err(|it| Refusal::Full(it.into_inner()))
+        }
     }
     "does not wait" breaks "receive waits" {
         receive: |receiver| async { receiver.next().now_or_never().flatten() }.boxed()

@@ -20,7 +20,9 @@ wrong_ports! { channel_threads:
     "goes on without its receiver" breaks "pulled for a buffer of 0" {
         producer: |buffer, items| {
             let (mut sender, receiver) = mpsc::channel(buffer);
-            thread::spawn(move || items.for_each(|it| _ = futures::executor::block_on(sender.feed(it))));
+            thread::spawn(move || {
+                items.for_each(|it| _ = futures::executor::block_on(sender.feed(it)))
+            });
             receiver.boxed()
         }
     }
@@ -30,6 +32,8 @@ wrong_ports! { channel_threads:
         }
     }
     "gives up after a minute" breaks "no limit of length or time" {
-        consumer: |items| items.take_until(async { tokio::time::sleep(BEAT * 600).await }).collect().boxed()
+        consumer: |items| {
+            items.take_until(async { tokio::time::sleep(BEAT * 600).await }).collect().boxed()
+        }
     }
 }

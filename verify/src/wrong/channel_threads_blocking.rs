@@ -5,7 +5,8 @@ wrong_ports! { channel_threads_blocking:
     "awaits twice in a row" breaks "received" {
         producer: |mut data, mut signals, items| {
             std::thread::spawn(move || {
-                let mut send = async |item| data.send(item).await.and(signals.send(()).await).is_ok();
+                let mut send =
+                    async |item| data.send(item).await.and(signals.send(()).await).is_ok();
                 items.into_iter().all(|item| block_on(send(item)))
             })
         }
@@ -13,7 +14,8 @@ wrong_ports! { channel_threads_blocking:
     "goes on after a refusal" breaks "it stops at a refused item" {
         producer: |mut data, mut signals, items| {
             std::thread::spawn(move || {
-                let send = |item| block_on(futures::future::try_join(data.send(item), signals.send(())));
+                let send =
+                    |item| block_on(futures::future::try_join(data.send(item), signals.send(())));
                 items.into_iter().map(send).filter(Result::is_err).count() == 0
             })
         }

@@ -3,7 +3,9 @@ use futures_migrate_modern::channel_unbounded as new;
 
 wrong_ports! { channel_unbounded:
     "keeps a sender" breaks "received" {
-        producers: |threads, each| new::producers(threads, each).chain(futures::stream::pending()).boxed()
+        producers: |threads, each| {
+            new::producers(threads, each).chain(futures::stream::pending()).boxed()
+        }
     }
     "collects in a task" breaks "everything is read" {
         collector: |messages| {

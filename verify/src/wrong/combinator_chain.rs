@@ -3,10 +3,14 @@ use futures_migrate_modern::combinator_chain as new;
 
 wrong_ports! { combinator_chain:
     "lets `?` skip the recovery" breaks "recovered" {
-        chain: |first, second, recover| async { second(first.await?).await.or_else(recover) }.boxed()
+        chain: |first, second, recover| {
+            async { second(first.await?).await.or_else(recover) }.boxed()
+        }
     }
     "recovers only the first step" breaks "recovered" {
-        chain: |first, second, recover| async { second(first.await.or_else(recover)?).await }.boxed()
+        chain: |first, second, recover| {
+            async { second(first.await.or_else(recover)?).await }.boxed()
+        }
     }
     "never recovers the second step" breaks "either step is recovered" {
         chain: |first, second, recover| {

@@ -49,7 +49,9 @@ wrong_ports! { custom_sink:
     "is always ready" breaks "holds the sender back" {
         batches: |sink, size| flawed(Flaw::AlwaysReady, sink, size)
     }
-    "holds a short batch at a flush" breaks "sent [1]" { batches: |sink, size| flawed(Flaw::NoFlush, sink, size) }
+    "holds a short batch at a flush" breaks "sent [1]" {
+        batches: |sink, size| flawed(Flaw::NoFlush, sink, size)
+    }
     "does not pass the close on" breaks "closed" {
         batches: |sink, size| flawed(Flaw::CloseOnlyFlushes, sink, size)
     }

@@ -20,13 +20,17 @@ wrong_ports! { hello_service_fn:
     "has a timer" breaks "an idle one stay open" {
         serve: |listener, text, stop| hello(Flaw::HeaderTimer, listener, text, stop)
     }
-    "ends at an error of accept" breaks "outlives an error of accept" {
+    "ends at an error of accept" breaks "after an error of accept" {
         serve: |listener, text, stop| hello(Flaw::EndsAtAnError, listener, text, stop)
     }
     "leaves out upgrades" breaks "can be upgraded" {
         serve_upgrades: |listener, stop| {
-            let serve = |it| http1::Builder::new().serve_connection(TokioIo::new(it), service_fn(upgrade));
+            let serve =
+                |it| http1::Builder::new().serve_connection(TokioIo::new(it), service_fn(upgrade));
             in_turn(listener, stop, serve).boxed()
         }
+    }
+    "waits ten seconds at the shutdown" breaks "however long it takes" {
+        serve: |listener, text, stop| hello(Flaw::WaitsTenSeconds, listener, text, stop)
     }
 }

@@ -16,13 +16,17 @@ fn titles(client: &new::Client, pages: Vec<Uri>) -> Vec<Fetching<'static, Title>
 
 wrong_ports! { http_client:
     "fetches one page after another" breaks "all are fetched at once" {
-        all_titles: |client, pages| futures::stream::iter(titles(client, pages)).buffered(1).try_collect().boxed()
+        all_titles: |client, pages| {
+            futures::stream::iter(titles(client, pages)).buffered(1).try_collect().boxed()
+        }
     }
     "uses try_join_all" breaks "the first error ends all" {
         all_titles: |client, pages| try_join_all(titles(client, pages)).boxed()
     }
     "races an empty list" breaks "first of none" {
-        first_title: |client, pages| select_all(titles(client, pages)).map(|(first, ..)| first).boxed()
+        first_title: |client, pages| {
+            select_all(titles(client, pages)).map(|(first, ..)| first).boxed()
+        }
     }
     "lets an error win" breaks "an error does not win" {
         first_title: |client, pages| match pages.is_empty() {
@@ -32,7 +36,8 @@ wrong_ports! { http_client:
     }
     "lets the losers run on" breaks "the loser's connection" {
         first_title: |client, pages| {
-            let tasks = titles(client, pages).into_iter().map(|it| tokio::spawn(it).map(Result::unwrap));
+            let tasks =
+                titles(client, pages).into_iter().map(|it| tokio::spawn(it).map(Result::unwrap));
             let tasks = futures::stream::FuturesUnordered::from_iter(tasks);
             Box::pin(async {
                 let (mut tasks, mut last) = (tasks, Ok(None));
@@ -51,14 +56,17 @@ wrong_ports! { http_client:
             Box::pin(async {
                 let mut response = client.get(page).await?;
                 let first = response.frame().await.transpose()?.and_then(|it| it.into_data().ok());
-                Ok((response.status().into(), String::from_utf8_lossy(&first.unwrap_or_default()).into()))
+                Ok((
+                    response.status().into(),
+                    String::from_utf8_lossy(&first.unwrap_or_default()).into(),
+                ))
             })
         }
     }
     "has no pool" breaks "connections are used again" {
         client: || Client::builder(TokioExecutor::new()).pool_max_idle_per_host(0).build_http()
     }
-    "has no timer for its pool" breaks "an idle connection is closed" {
+    "has no timer for its pool" breaks "closed in the end" {
         client: || Client::builder(TokioExecutor::new()).build_http()
     }
 }

@@ -26,13 +26,16 @@ async fn in_order(client: Client, site: SocketAddr, at_once: usize) -> Report {
 }
 
 wrong_ports! { link_checker:
-    "has no bound" breaks "with 3 at once" { check: |client, site, _| check(client, site, 99).boxed() }
+    "has no bound" breaks "with 3 at once" {
+        check: |client, site, _| check(client, site, 99).boxed()
+    }
     "visits one page at a time" breaks "with 3 at once" {
         check: |client, site, _| check(client, site, 1).boxed()
     }
     "leaves out pages that fail" breaks "past pages that fail" {
         check: |client, site, at_once| {
-            let answered = |report: Report| report.into_iter().filter(|it| it.1.is_some()).collect();
+            let answered =
+                |report: Report| report.into_iter().filter(|it| it.1.is_some()).collect();
             check(client, site, at_once).map(answered).boxed()
         }
     }

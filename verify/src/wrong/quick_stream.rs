@@ -15,7 +15,9 @@ wrong_ports! { quick_stream:
     "counts up" breaks "it counts down to zero" { new: |ticks| stream::iter(0..ticks).boxed() }
     "yields before each item" breaks "it never waits" {
         new: |ticks| {
-            stream::iter((0..ticks).rev()).then(|n| tokio::task::yield_now().map(move |()| n)).boxed()
+            stream::iter((0..ticks).rev())
+                .then(|n| tokio::task::yield_now().map(move |()| n))
+                .boxed()
         }
     }
 }

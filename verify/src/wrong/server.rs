@@ -7,6 +7,7 @@ use futures_migrate_modern::server::accept_until;
 use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
 use hyper_util::server::{conn::auto, graceful::GracefulShutdown};
 use tokio::net::{TcpListener, TcpStream};
+use tokio::time::timeout;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Flaw {
@@ -15,6 +16,7 @@ pub(super) enum Flaw {
     HeaderTimer,
     OneAtATime,
     NoWaitAtShutdown,
+    WaitsTenSeconds,
     EndsAtAnError,
 }
 
@@ -43,8 +45,10 @@ pub(super) fn hello(
             Flaw::EndsAtAnError => in_turn(listener, shutdown, async |socket| spawn(socket)).await,
             _ => accept_until(listener, shutdown, spawn).await,
         }
-        if flaw != Flaw::NoWaitAtShutdown {
-            connections.shutdown().await;
+        match flaw {
+            Flaw::NoWaitAtShutdown => {}
+            Flaw::WaitsTenSeconds => _ = timeout(BEAT * 100, connections.shutdown()).await,
+            _ => connections.shutdown().await,
         }
     })
 }

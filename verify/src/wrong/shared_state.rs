@@ -28,7 +28,8 @@ async fn without_holding(left: &Mutex<usize>, right: &Mutex<usize>, time: Durati
 wrong_ports! { shared_state:
     "does not hold its guards" breaks "neighbours never eat" {
         dine: |seats, meals, time| {
-            table(seats, meals, move |left, right| without_holding(left, right, time).boxed()).boxed()
+            table(seats, meals, move |left, right| without_holding(left, right, time).boxed())
+                .boxed()
         }
     }
     "has one lock for the table" breaks "the others do" {
