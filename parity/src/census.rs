@@ -3,10 +3,20 @@
 //! Linux tells, in `/proc`. Anywhere else there seem to be no threads.
 
 use crate::lock::lock;
+#[cfg(target_os = "linux")]
+use nix::{
+    libc,
+    sys::signal::{SigSet, Signal},
+};
 use std::fs;
 use std::io::Read;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+#[cfg(target_os = "linux")]
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::time::Duration;
+
+/// A new thread comes to its first wait in less CPU time than this.
+const TIME_TO_START: Duration = Duration::from_millis(2);
 
 /// The threads that have run a check. None of them works for another's subject.
 static CHECKING: Mutex<Vec<ThreadNumber>> = Mutex::new(Vec::new());
@@ -47,33 +57,76 @@ impl Drop for Listed {
     }
 }
 
-/// While this lives, the system knows this thread by a name that no other has. A thread that it
-/// starts inherits that name, unless it is given one. Rust's own name for the thread stays.
-pub(crate) struct Renamed {
-    pub(crate) name: String,
-    before: String,
+/// The number of this thread, which from now on counts as one that runs checks.
+pub(crate) fn checking_thread() -> Option<ThreadNumber> {
+    LISTED.try_with(|listed| Some(listed.as_ref()?.0)).ok()?
 }
 
-impl Renamed {
-    /// Marks this thread as one that runs checks. Gives `None` if the system does not tell.
-    pub(crate) fn for_check() -> Option<Self> {
-        static CHECKS: AtomicUsize = AtomicUsize::new(0);
-        let number = LISTED.try_with(|listed| Some(listed.as_ref()?.0)).ok()??;
+/// While this lives, the threads that this one starts can be told from all others, and so can
+/// the threads that they start.
+///
+/// Linux does not say who started a thread, but a thread inherits its starter's blocked signals.
+/// So the mark is a combination of signals that programs hardly use, and that other threads of
+/// the process still receive.
+pub(crate) struct Mark {
+    /// Checks that run at the same time have different ones.
+    pub(crate) number: u32,
+    #[cfg(target_os = "linux")]
+    signals: SigSet,
+}
+
+#[cfg(target_os = "linux")]
+const MARKS: [Signal; 6] = [
+    Signal::SIGURG,
+    Signal::SIGWINCH,
+    Signal::SIGIO,
+    Signal::SIGPWR,
+    Signal::SIGVTALRM,
+    Signal::SIGTTIN,
+];
+
+#[cfg(target_os = "linux")]
+impl Mark {
+    /// Gives `None` if the system does not tell about threads.
+    pub(crate) fn set() -> Option<Self> {
+        static CHECKS: AtomicU32 = AtomicU32::new(0);
         // Some sandboxes have the folder and not the files.
-        activity_of(number)?;
-        // Letters, so that the threads of two checks are not taken for one numbered family.
-        let digits = CHECKS.fetch_add(1, Relaxed).to_string();
-        let letters = digits.bytes().map(|digit| char::from(digit - b'0' + b'a'));
-        let renamed =
-            Self { name: "check-".chars().chain(letters).collect(), before: name_of(number)? };
-        fs::write("/proc/thread-self/comm", &renamed.name).ok()?;
-        Some(renamed)
+        activity_of(checking_thread()?)?;
+        // Neither none of them nor all, which is what a thread has while it is being started.
+        let bits = 1 + CHECKS.fetch_add(1, Relaxed) % ((1 << MARKS.len()) - 2);
+        let chosen = MARKS.into_iter().enumerate().filter(|(bit, _)| bits >> bit & 1 == 1);
+        let signals = SigSet::from_iter(chosen.map(|(_, signal)| signal));
+        signals.thread_block().ok()?;
+        Some(Self { number: bits, signals })
+    }
+
+    /// Gives `None` if it cannot be told yet.
+    pub(crate) fn is_on(&self, thread: ThreadNumber) -> Option<bool> {
+        // The blocked signals are the thirty-second field, and the name is the second.
+        let line = read(thread, "stat")?;
+        let blocked: u64 = line.rsplit_once(") ")?.1.split(' ').nth(29)?.parse().ok()?;
+        let is_blocked = |signal: Signal| blocked >> (signal as i32 - 1) & 1 == 1;
+        let is_same =
+            MARKS.into_iter().all(|signal| is_blocked(signal) == self.signals.contains(signal));
+        (!MARKS.into_iter().all(is_blocked)).then_some(is_same)
     }
 }
 
-impl Drop for Renamed {
+#[cfg(target_os = "linux")]
+impl Drop for Mark {
     fn drop(&mut self) {
-        let _ = fs::write("/proc/thread-self/comm", &self.before);
+        let _ = self.signals.thread_unblock();
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+impl Mark {
+    pub(crate) fn set() -> Option<Self> {
+        None
+    }
+
+    pub(crate) fn is_on(&self, _: ThreadNumber) -> Option<bool> {
+        None
     }
 }
 
@@ -81,15 +134,22 @@ pub(crate) fn this_thread() -> Option<ThreadNumber> {
     fs::read_link("/proc/thread-self").ok()?.file_name()?.to_str()?.parse().ok()
 }
 
-/// What each thread does, but for those in `except` and those that run checks.
+/// What each wanted thread does, but for those that run checks.
 pub(crate) fn activities(
-    except: &[ThreadNumber],
+    is_wanted: impl Fn(ThreadNumber) -> bool,
 ) -> impl Iterator<Item = (ThreadNumber, Activity)> {
     let entries = fs::read_dir("/proc/self/task").into_iter().flatten().flatten();
     let numbers = entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok());
     let others =
-        numbers.filter(|number| !except.contains(number) && !lock(&CHECKING).contains(number));
+        numbers.filter(move |number| is_wanted(*number) && !lock(&CHECKING).contains(number));
     others.filter_map(|number| Some((number, activity_of(number)?)))
+}
+
+/// Whether a thread wants a core and has hardly had one, so that its job is yet to be seen.
+pub(crate) fn is_starting(thread: ThreadNumber) -> bool {
+    let time_run = || read(thread, "schedstat")?.split(' ').next()?.parse().ok();
+    read(thread, "syscall").is_some_and(|line| line.starts_with("running"))
+        && time_run().is_some_and(|time| Duration::from_nanos(time) < TIME_TO_START)
 }
 
 pub(crate) fn name_of(thread: ThreadNumber) -> Option<String> {
@@ -98,7 +158,7 @@ pub(crate) fn name_of(thread: ThreadNumber) -> Option<String> {
 
 /// Gives `None` if the thread has ended.
 #[cfg(target_os = "linux")]
-fn activity_of(thread: ThreadNumber) -> Option<Activity> {
+pub(crate) fn activity_of(thread: ThreadNumber) -> Option<Activity> {
     // The line is `running`, or the number of a system call (-1 for none) and its arguments.
     let line = read(thread, "syscall")?;
     let mut words = line.split(' ');
@@ -111,12 +171,12 @@ fn activity_of(thread: ThreadNumber) -> Option<Activity> {
 }
 
 #[cfg(not(target_os = "linux"))]
-fn activity_of(_: ThreadNumber) -> Option<Activity> {
+pub(crate) fn activity_of(_: ThreadNumber) -> Option<Activity> {
     None
 }
 
 fn read(thread: ThreadNumber, file: &str) -> Option<String> {
-    let mut line = [0; 256];
+    let mut line = [0; 1024];
     let mut file = fs::File::open(format!("/proc/self/task/{thread}/{file}")).ok()?;
     let length = file.read(&mut line).ok()?;
     Some(String::from_utf8_lossy(&line[..length]).into_owned())

@@ -51,6 +51,19 @@ pub(crate) struct Known<I> {
     pub(crate) matches: Predicate<I>,
 }
 
+/// A type of input that [`Check::new`] can generate: any that is proptest's `Arbitrary`.
+#[diagnostic::on_unimplemented(
+    message = "the harness cannot generate inputs of type `{Self}`",
+    label = "every item and error in it must be `Clone` and proptest's `Arbitrary`",
+    note = "for an `io::Error`, generate an `io::ErrorKind` or a `u8`, and map it in both closures",
+    note = "for a type of your own, pass a strategy: `Check::with(Script::strategy(items, errors))`",
+    note = "a plain value needs `Plain`, as in `Check::<Plain<u8>>::new()`"
+)]
+pub trait Generated: Arbitrary {}
+
+#[diagnostic::do_not_recommend]
+impl<I: Arbitrary> Generated for I {}
+
 impl<I: Arbitrary + 'static> Default for Check<I> {
     fn default() -> Self {
         Self::new()
@@ -61,7 +74,7 @@ impl<I: Debug + 'static> Check<I> {
     /// Checks on arbitrary inputs. A `Vec` of inputs is mostly short, and now and then has up to 100.
     pub fn new() -> Self
     where
-        I: Arbitrary,
+        I: Generated,
     {
         Self::from_inputs(Inputs::Generated { strategy: any::<I>().boxed(), is_default: true })
     }
@@ -102,11 +115,12 @@ impl<I: Debug + 'static> Check<I> {
     /// | The constant | What inputs then have |
     /// |---|---|
     /// | a `Duration` | delays of that length, and a little more and less |
-    /// | a whole number | it and its neighbours as values, and scripts of about as many items, up to 10,000 |
+    /// | a whole number | it and its neighbours as numbers and, up to 10,000, as the lengths of scripts, strings, `Vec`s and frames |
     /// | any other value, or a `&str` for a `String` | it, as an item, an error or a `Plain` of its type |
     ///
-    /// A check in which no input held a constant does not pass. Where the strategy for the
-    /// items is your own, build it from [`values`](crate::input::values).
+    /// A check in which no input held a constant in any of these ways does not pass. A constant
+    /// does not reach the fields of a tuple or a struct, unless their strategy is built from
+    /// [`values`](crate::input::values).
     ///
     /// ```
     /// use futures_migrate_parity::{Check, Script};
@@ -159,7 +173,7 @@ impl<I: Debug + 'static> Check<I> {
     ///
     /// Generated scripts are short, and their delays are at most 250 ms or near a
     /// [constant](Self::constant). A run in which the machine fell behind by half the tolerance
-    /// is repeated, and if it always does there is no verdict. 30 ms suits most machines.
+    /// is repeated, and if it always does there is no verdict. Allow 100 ms or more beside other tests.
     ///
     /// ```
     /// use futures::FutureExt;
@@ -206,6 +220,19 @@ impl<I: Debug + 'static> Check<I> {
     /// missing or be extra, so `matches` is also asked about each side's event alone, with `None`
     /// for the other. If it accepts a side's last event only together with the other's, that
     /// side is taken to end early, and nothing is left to compare.
+    ///
+    /// ```
+    /// use futures::TryStreamExt;
+    /// use futures_migrate_parity::{Check, Event, Script};
+    /// use futures01::Stream;
+    ///
+    /// Check::<Script<u8, u8>>::new()
+    ///     .known("errors have new codes", |_input, difference| {
+    ///         matches!((&difference.old, &difference.new), (Some(Event::Error(_)), Some(Event::Error(_))))
+    ///     })
+    ///     .streams(|old| old.map_err(|_| 1), |new| new.map_err(|_| 2))?;
+    /// # Ok::<(), futures_migrate_parity::Divergence>(())
+    /// ```
     pub fn known(
         mut self,
         reason: impl Into<String>,

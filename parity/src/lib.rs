@@ -32,6 +32,8 @@ pub use trace::{Difference, Trace};
 
 mod census;
 
+mod turnstile;
+
 mod signal;
 
 mod gate;
@@ -53,7 +55,7 @@ mod divergence;
 pub use divergence::{Divergence, DivergenceKind};
 
 mod check;
-pub use check::Check;
+pub use check::{Check, Generated};
 
 mod search;
 

@@ -4,6 +4,7 @@ use crate::event::Event;
 use crate::gate::Gates;
 use crate::lock::lock;
 use crate::trace::{Entry, Trace};
+use crate::turnstile::Turnstile;
 use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
@@ -30,7 +31,13 @@ use tokio::time::Instant;
 /// assert!(eager_against_lazy.is_err());
 /// ```
 #[derive(Clone, Default)]
-pub struct Probe(Arc<Mutex<Recording>>);
+pub struct Probe(Arc<Shared>);
+
+#[derive(Default)]
+struct Shared {
+    recording: Mutex<Recording>,
+    turnstile: Turnstile,
+}
 
 #[derive(Default)]
 pub(crate) struct Recording {
@@ -94,16 +101,21 @@ impl Probe {
 
     /// Records any event.
     pub fn record(&self, event: Event) {
-        self.record_at(None, event);
+        self.record_entry(event, None, None);
     }
 
-    pub(crate) fn record_at(&self, place: Option<usize>, event: Event) {
+    pub(crate) fn record_at(&self, place: usize, event: Event) {
+        self.record_entry(event, Some(place), None);
+    }
+
+    pub(crate) fn record_entry(&self, event: Event, place: Option<usize>, rank: Option<usize>) {
+        self.0.turnstile.pass();
         let mut recording = self.recording();
         // How long the harness took to give up is not the subject's doing.
         let stuck = matches!(event, Event::Hang | Event::LostWakeUp);
         let time = recording.stopwatch.as_ref().filter(|_| !stuck).map(Stopwatch::elapsed);
         let polls = recording.polls.filter(|_| !stuck);
-        recording.trace.push(Entry { event, place, time, polls });
+        recording.trace.push(Entry { event, place, rank, time, polls });
     }
 
     /// Adds a destination or a dependency, and returns its number.
@@ -122,7 +134,11 @@ impl Probe {
     }
 
     pub(crate) fn recording(&self) -> MutexGuard<'_, Recording> {
-        lock(&self.0)
+        lock(&self.0.recording)
+    }
+
+    pub(crate) fn turnstile(&self) -> &Turnstile {
+        &self.0.turnstile
     }
 
     /// Whether anything but the harness could still record.

@@ -4,7 +4,8 @@
 //! |---|---|
 //! | a service of tower 0.1 ([`LegacyService`]) or of today's tower ([`ModernService`]) | as it is |
 //! | one with no `poll_ready`: tokio-service's, hyper's, or a plain method | [`from_fn`] |
-//! | one whose answers or errors cannot be compared, such as a `Box<dyn Error>` | [`map`] |
+//! | one whose errors cannot be compared, such as a `Box<dyn Error>` | [`errors_as_text`] |
+//! | one whose answers cannot be compared | [`map`] |
 //! | a trait of your own with a `poll_ready` | an `impl` of one of the two traits |
 //!
 //! ```
@@ -112,6 +113,7 @@ impl<R, F: FnMut(R) -> A, A: Future<Output = Result<T, E>>, T, E> ModernService<
 }
 
 /// Maps the responses and the errors of a service of either generation, those of `poll_ready` too.
+/// A closure here needs the type of its argument written out.
 ///
 /// ```
 /// use futures_migrate_parity::input::Requests;
@@ -175,5 +177,46 @@ where
 
     fn call(&mut self, request: R) -> Self::Future {
         self.service.call(request).map_ok(self.response.clone()).map_err(self.error.clone())
+    }
+}
+
+/// Turns each error of a service of either generation into its message.
+pub fn errors_as_text<S>(service: S) -> ErrorsAsText<S> {
+    ErrorsAsText(service)
+}
+
+/// The service of [`errors_as_text`].
+#[derive(Clone, Copy, Debug)]
+pub struct ErrorsAsText<S>(S);
+
+fn text<E: fmt::Display>(error: E) -> String {
+    error.to_string()
+}
+
+impl<R, S: LegacyService<R, Error: fmt::Display>> LegacyService<R> for ErrorsAsText<S> {
+    type Response = S::Response;
+    type Error = String;
+    type Future = future::MapErr<S::Future, fn(S::Error) -> String>;
+
+    fn poll_ready(&mut self) -> futures01::Poll<(), String> {
+        self.0.poll_ready().map_err(text)
+    }
+
+    fn call(&mut self, request: R) -> Self::Future {
+        self.0.call(request).map_err(text)
+    }
+}
+
+impl<R, S: ModernService<R, Error: fmt::Display>> ModernService<R> for ErrorsAsText<S> {
+    type Response = S::Response;
+    type Error = String;
+    type Future = MapErr<S::Future, fn(S::Error) -> String>;
+
+    fn poll_ready(&mut self, cx: &mut Context<'_>) -> Poll<Result<(), String>> {
+        self.0.poll_ready(cx).map_err(text)
+    }
+
+    fn call(&mut self, request: R) -> Self::Future {
+        self.0.call(request).map_err(text)
     }
 }

@@ -20,6 +20,8 @@ pub(crate) struct Entry {
     pub(crate) event: Event,
     /// An index into the trace's places.
     pub(crate) place: Option<usize>,
+    /// Neighbours of one instant that have a rank stand in its order.
+    pub(crate) rank: Option<usize>,
     pub(crate) time: Option<Duration>,
     /// Present if polls are compared.
     pub(crate) polls: Option<usize>,
@@ -88,8 +90,33 @@ impl Trace {
         match (last.map(|last| &mut last.event), entry.event) {
             (Some(Event::Read(all)), Event::Read(more))
             | (Some(Event::Wrote(all)), Event::Wrote(more)) => all.extend(more),
-            (_, event) => self.entries.push(Entry { event, ..entry }),
+            (_, event) => {
+                let entry = Entry { event, ..entry };
+                let outranks = |earlier: &&Entry| {
+                    entry.rank.is_some()
+                        && earlier.rank > entry.rank
+                        && self.are_together(earlier, &entry)
+                };
+                let later = self.entries.iter().rev().take_while(outranks).count();
+                self.entries.insert(self.entries.len() - later, entry);
+            }
         }
+    }
+
+    fn are_together(&self, a: &Entry, b: &Entry) -> bool {
+        a.time.zip(b.time).is_some_and(|(a, b)| a.abs_diff(b) <= self.tolerance.unwrap_or_default())
+    }
+
+    /// Whether each side has the other's event a moment later, and not at the start of the run.
+    pub(crate) fn are_swapped(&self, new: &Self, at: Position) -> bool {
+        let follows = |entry: &Entry, others: &[Entry]| {
+            let soon = others.iter().take_while(|other| self.are_together(entry, other));
+            soon.skip(1).any(|other| other.event.looks_like(&entry.event))
+        };
+        let (old, new) = (self.entries.split_at(at.0).1, new.entries.split_at(at.1).1);
+        old.first().zip(new.first()).is_some_and(|(a, b)| {
+            a.time >= Some(Duration::from_millis(1)) && follows(a, new) && follows(b, old)
+        })
     }
 
     /// The time of the last event that has one.

@@ -1,6 +1,6 @@
 //! The lengths of delays.
 
-use super::{Constant, LONGEST_DELAY, Plan, draw, strategy, with_plan};
+use super::{Constant, LONGEST_DELAY, Plan, Use, draw, strategy, with_plan};
 use proptest::num::u64::BinarySearch;
 use proptest::prelude::*;
 use proptest::strategy::ValueTree;
@@ -39,7 +39,7 @@ fn near_constant(plan: &mut Plan, runner: &mut TestRunner) -> Option<Duration> {
     }
     let turn = plan.next_turn::<Constant>(3 * constants.len());
     let constant = &constants[turn % constants.len()];
-    constant.was_used.set(true);
+    constant.note(Use::Value);
     let (exact, margin) =
         (constant.duration()?, plan.real_clock.map_or(milliseconds(1), |it| 2 * it));
     Some(

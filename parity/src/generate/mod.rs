@@ -3,14 +3,16 @@
 //! proptest's `Arbitrary` takes no context from its caller, through a tuple or a `Vec`. So a
 //! check leaves a [`Plan`] on its thread while it makes an input, and our strategies read it.
 
+mod containers;
 mod delays;
 mod list;
 mod values;
 
+pub(crate) use containers::of_notable_length;
 pub(crate) use delays::delays;
 pub(crate) use list::{list, sized_list};
-pub(crate) use values::mixed_into;
 pub use values::values;
+pub(crate) use values::values_with;
 
 use proptest::strategy::{BoxedStrategy, NewTree, Strategy, ValueTree};
 use proptest::test_runner::{Config, Reason, RngAlgorithm, TestRng, TestRunner};
@@ -39,7 +41,16 @@ thread_local! {
 pub(crate) struct Constant {
     make: Rc<dyn Fn() -> Box<dyn Any>>,
     pub(crate) text: String,
-    pub(crate) was_used: Cell<bool>,
+    pub(crate) best_use: Cell<Use>,
+}
+
+/// What has been made of a constant.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Use {
+    None,
+    ScriptLength,
+    /// A value, the length of one, or a delay.
+    Value,
 }
 
 impl Constant {
@@ -49,7 +60,15 @@ impl Constant {
             return Self::new(text.to_string());
         }
         let text = format!("{value:?}");
-        Self { make: Rc::new(move || Box::new(value.clone())), text, was_used: Cell::new(false) }
+        Self {
+            make: Rc::new(move || Box::new(value.clone())),
+            text,
+            best_use: Cell::new(Use::None),
+        }
+    }
+
+    fn note(&self, made: Use) {
+        self.best_use.set(self.best_use.get().max(made));
     }
 
     fn get<T: 'static>(&self) -> Option<T> {
@@ -90,6 +109,8 @@ struct Plan {
     /// For each type, how many of its notable values have had their turn.
     turns: Vec<(TypeId, usize)>,
     last_number: i128,
+    /// Values of a constant's length are dear, so only some inputs have one.
+    long_values_left: usize,
 }
 
 impl Plan {
@@ -154,6 +175,7 @@ impl Generator {
     ) -> NewTree<BoxedStrategy<I>> {
         self.case += 1;
         self.plan.size = self.size();
+        self.plan.long_values_left = usize::from(self.case % 2 == 1);
         let mut start = self.runner.new_rng();
         if self.prefers_few_parts {
             let most = if self.case % 8 == 2 { MOST_PARTS.1 } else { MOST_PARTS.0 };
@@ -218,7 +240,10 @@ pub(crate) fn script_size() -> Size {
     let size = |plan: &mut Plan| {
         if let Size::Unbroken(length) = plan.size {
             let is_it = |constant: &&Rc<Constant>| constant.length() == Some(length);
-            plan.constants.iter().filter(is_it).for_each(|constant| constant.was_used.set(true));
+            plan.constants
+                .iter()
+                .filter(is_it)
+                .for_each(|constant| constant.note(Use::ScriptLength));
         }
         plan.size
     };

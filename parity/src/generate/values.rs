@@ -1,7 +1,7 @@
 //! Values on which comparisons turn.
 
-use super::{Constant, Plan, Tree, draw, strategy, with_plan};
-use proptest::arbitrary::{Arbitrary, any};
+use super::{Constant, Plan, Tree, Use, containers, draw, strategy, with_plan};
+use proptest::arbitrary::Arbitrary;
 use proptest::num::i128::BinarySearch;
 use proptest::strategy::{BoxedStrategy, Just, Strategy, ValueTree};
 use proptest::test_runner::TestRunner;
@@ -20,8 +20,10 @@ const NOTABLE: [i128; 50] = [
 /// Any value of `T`, mixed with those on which a wrong comparison shows.
 ///
 /// These are the [constants](crate::Check::constant) of the check and, if `T` is a primitive
-/// number, small and round numbers, the limits of the type, and repeats. `Script`, `Promise` and
-/// `Plain` use it for their items and errors. Use it for the fields of a type of your own.
+/// number, small and round numbers, the limits of the type, and repeats. An `Option` or a `Vec` of
+/// the common numbers holds those too, and a `Vec` or a `String` may have a constant's length.
+/// `Script`, `Promise` and `Plain` use this for their items and errors. Use it for the fields of
+/// a tuple or a struct.
 ///
 /// ```
 /// use futures::{TryStreamExt, future::ready};
@@ -36,10 +38,12 @@ const NOTABLE: [i128; 50] = [
 /// assert_eq!(result.unwrap_err().input(), "Script::from([Item((7500, false))])");
 /// ```
 pub fn values<T: Arbitrary + 'static>() -> BoxedStrategy<T> {
-    mixed_into(any::<T>().boxed())
+    values_with(Default::default())
 }
 
-pub(crate) fn mixed_into<T: Debug + 'static>(usual: BoxedStrategy<T>) -> BoxedStrategy<T> {
+pub(crate) fn values_with<T: Arbitrary + 'static>(parameters: T::Parameters) -> BoxedStrategy<T> {
+    let container = containers::notable::<T>(&parameters);
+    let usual = T::arbitrary_with(parameters).boxed();
     let number = Number::<T>::of_type();
     let notable_values = number.map(Number::notable_values).unwrap_or_default();
     strategy(move |runner| {
@@ -47,7 +51,11 @@ pub(crate) fn mixed_into<T: Debug + 'static>(usual: BoxedStrategy<T>) -> BoxedSt
             constant(plan, runner, number)
                 .or_else(|| notable(plan, runner, number?, &notable_values))
         });
-        planned.flatten().map_or_else(|| usual.new_tree(runner), Ok)
+        match (planned, &container) {
+            (Some(Some(tree)), _) => Ok(tree),
+            (Some(None), Some(container)) if draw(runner, 0..=2) > 0 => container.new_tree(runner),
+            _ => usual.new_tree(runner),
+        }
     })
 }
 
@@ -67,7 +75,7 @@ fn constant<T: Debug + 'static>(
     }
     let turn = plan.next_turn::<(Constant, T)>(4 * constants.len());
     let constant = &constants[turn % constants.len()];
-    constant.was_used.set(true);
+    constant.note(Use::Value);
     let Some((number, exact)) = number.zip(whole(constant)) else {
         let make = Rc::clone(&constant.make);
         let value = move |()| *make().downcast().expect("its type was checked");
@@ -75,6 +83,23 @@ fn constant<T: Debug + 'static>(
     };
     let near = exact.saturating_add([0, 0, 1, -1][turn / constants.len()]);
     Some(number.tree(number.fit(near).unwrap_or(exact)))
+}
+
+/// The length of a constant, or one beside it, in its turn.
+pub(super) fn length_near_constant<T: 'static>(runner: &mut TestRunner) -> Option<usize> {
+    let length = |plan: &mut Plan| {
+        let mut constants = plan.constants.clone();
+        constants.retain(|constant| constant.length().is_some());
+        if constants.is_empty() || plan.long_values_left == 0 || draw(runner, 0..=1) == 0 {
+            return None;
+        }
+        plan.long_values_left -= 1;
+        let turn = plan.next_turn::<(Use, T)>(3 * constants.len());
+        let constant = &constants[turn % constants.len()];
+        constant.note(Use::Value);
+        Some(constant.length()? + 1 - turn / constants.len())
+    };
+    with_plan(length).flatten()
 }
 
 fn notable<T: Debug + 'static>(

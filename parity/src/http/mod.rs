@@ -16,7 +16,7 @@ pub use request::{Exchange, Request};
 #[cfg(any(feature = "hyper011", feature = "hyper012"))]
 pub use server::Server;
 
-use crate::census::Renamed;
+use crate::census;
 use crate::run::Observed;
 use crate::search::Side;
 use crate::{Check, Divergence, Event};
@@ -30,7 +30,8 @@ impl Check<Exchange> {
     ///
     /// With the smallest exchange found on which they differ, or if one cannot be reached.
     pub fn servers(self, old: SocketAddr, new: SocketAddr) -> Result<(), Divergence> {
-        let _thread = Renamed::for_check();
+        // This thread works for no other check's subject.
+        census::checking_thread();
         self.search(&mut |case, side, _| {
             let address = if side == Side::Old { old } else { new };
             let trace = case.input.send(address, self.settings.patience);

@@ -188,9 +188,9 @@ impl<Q: Observable, T: Clone + Debug + 'static, E: Clone + Debug + 'static>
         let mut state = lock(&self.state);
         let may_call = state.is_ready || matches!(self.wait, Some(Readiness::Ready));
         if !may_call && state.calls < state.script.readiness.len() {
-            self.probe.record_at(Some(self.place), Event::Effect("not asked if ready".into()));
+            self.probe.record_at(self.place, Event::Effect("not asked if ready".into()));
         }
-        self.probe.record_at(Some(self.place), Event::Called(Value::new(request)));
+        self.probe.record_at(self.place, Event::Called(Value::new(request)));
         let answer = state.script.answers.iter().cycle().nth(state.calls).cloned();
         let player = answer.unwrap_or_else(|| Promise::from([])).player(&self.probe);
         (state.calls, state.is_ready) = (state.calls + 1, false);
@@ -262,7 +262,7 @@ impl<T, E> Drop for ModernAnswer<T, E> {
     fn drop(&mut self) {
         if let Some((place, call)) = self.unfinished {
             let event = Event::Dropped(format!("the answer to call {call}, unfinished"));
-            self.player.probe.record_at(Some(place), event);
+            self.player.probe.record_at(place, event);
         }
     }
 }

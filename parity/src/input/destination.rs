@@ -78,7 +78,7 @@ impl Finishing {
 
     pub(super) fn took(&mut self, event: Event) {
         self.unflushed = true;
-        self.replies.probe.record_at(Some(self.place), event);
+        self.replies.probe.record_at(self.place, event);
     }
 
     pub(super) fn poll_flush(&mut self, cx: &mut Context<'_>) -> Poll<Result<(), Refused>> {
@@ -96,7 +96,7 @@ impl Finishing {
     fn finish(&mut self, cx: &mut Context<'_>, event: Event) -> Poll<Result<(), Refused>> {
         ready!(self.replies.poll_next(cx)).transpose()?;
         self.unflushed = false;
-        self.replies.probe.record_at(Some(self.place), event);
+        self.replies.probe.record_at(self.place, event);
         Poll::Ready(Ok(()))
     }
 }

@@ -34,7 +34,7 @@ pub use script::{LegacyInput, ModernInput, Script, Step};
 pub use writer::{LegacyWriter, ModernWriter, Writer};
 
 use crate::Probe;
-use crate::generate::{count_part, mixed_into, strategy};
+use crate::generate::{count_part, strategy, values_with};
 use proptest::prelude::*;
 use std::fmt::{self, Debug};
 use std::sync::Arc;
@@ -80,7 +80,7 @@ impl<T: Arbitrary + 'static> Arbitrary for Plain<T> {
     type Strategy = BoxedStrategy<Self>;
 
     fn arbitrary_with(parameters: T::Parameters) -> Self::Strategy {
-        let value = mixed_into(T::arbitrary_with(parameters).boxed()).prop_map(Plain).boxed();
+        let value = values_with::<T>(parameters).prop_map(Plain).boxed();
         strategy(move |runner| {
             count_part()?;
             value.new_tree(runner)

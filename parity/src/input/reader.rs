@@ -1,6 +1,7 @@
 use super::player::{Player, poll_legacy, would_block};
 use super::{Input, Script, Step};
 use crate::Probe;
+use crate::generate::of_notable_length;
 use proptest::prelude::*;
 use std::fmt;
 use std::io::{self, ErrorKind};
@@ -66,14 +67,25 @@ impl fmt::Debug for Reader {
     }
 }
 
-/// Short pieces of any bytes, with letters and line ends more often than chance.
+/// Short pieces of any bytes, with letters and line ends more often than chance. One piece in
+/// three is a whole frame: a line, or bytes after their length.
 impl Arbitrary for Reader {
     type Parameters = ();
     type Strategy = BoxedStrategy<Self>;
 
     fn arbitrary_with((): ()) -> Self::Strategy {
         let byte = prop_oneof![4 => b'a'..=b'c', 2 => Just(b'\n'), 1 => any::<u8>()];
-        Self::strategy(prop::collection::vec(byte, 1..6))
+        let frame = (of_notable_length((b'a'..=b'c').boxed()), 0..6).prop_map(|(body, form)| {
+            let length = body.len() as u32;
+            match form {
+                0 => [&body[..], b"\n"].concat(),
+                1 => [&length.to_be_bytes()[3..], &body].concat(),
+                2 => [&length.to_be_bytes()[2..], &body].concat(),
+                3 => [&length.to_le_bytes()[..], &body].concat(),
+                _ => [&length.to_be_bytes()[..], &body].concat(),
+            }
+        });
+        Self::strategy(prop_oneof![2 => prop::collection::vec(byte, 1..6), 1 => frame])
     }
 }
 

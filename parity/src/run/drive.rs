@@ -16,8 +16,8 @@ const HORIZON: Duration = Duration::from_secs(365 * 24 * 3600);
 const MOST_EMPTY_POLLS: usize = 10_000;
 /// Ticks of timers in a row with no result and no step of an input.
 const MOST_TICKS: usize = 20_000;
-/// The same during a generated delay, of which a shorter one will do.
-const MOST_TICKS_IN_A_DELAY: usize = 2000;
+/// Ticks in all during generated delays, of which shorter ones will do.
+const MOST_TICKS_IN_DELAYS: u32 = 2000;
 /// Spawned tasks get at least this much virtual time after the subject has ended.
 const SETTLE_AT_LEAST: Duration = Duration::from_secs(4);
 /// They get up to this much, if the clock needs to move only so many more times.
@@ -25,21 +25,22 @@ const SETTLE_AT_MOST: (Duration, usize) = (Duration::from_secs(24 * 3600), 64);
 const SETTLE_ON_THE_REAL_CLOCK: Duration = Duration::from_millis(250);
 
 pub(crate) enum Yield {
-    More(Event),
+    /// With a rank, if its order among its neighbours of the same instant means nothing.
+    More(Event, Option<usize>),
     Last(Event),
 }
 
 pub(crate) type Subject<'a> = Box<dyn FnMut(&Arc<Signal>) -> Poll<Yield> + 'a>;
 
-pub(super) struct Run<'a> {
+pub(super) struct Run<'a, 'm> {
     pub(super) settings: Settings,
-    pub(super) waiting: Waiting<'a>,
+    pub(super) waiting: Waiting<'a, 'm>,
     pub(super) observed: Observed,
     /// Ticks of timers since the last result or step of an input.
     pub(super) ticks: usize,
 }
 
-impl Run<'_> {
+impl Run<'_, '_> {
     /// Returns all but the trace, which is in the probe.
     pub(super) async fn drive<'a>(mut self, build: impl FnOnce(&Probe) -> Subject<'a>) -> Observed {
         let probe = self.waiting.probe;
@@ -68,10 +69,7 @@ impl Run<'_> {
         let Self { waiting, observed, .. } = self;
         let timers = waiting.old_timers.as_ref().map(|it| it.findings()).unwrap_or_default();
         Observed {
-            doubt: timers
-                .real_deadline
-                .then_some(Doubt::RealDeadline)
-                .or(waiting.threads.doubt.take()),
+            doubt: timers.real_deadline.then_some(Doubt::RealDeadline),
             ties: timers.ties,
             lateness: waiting.lateness,
             time_for_strangers: waiting.time_for_strangers,
@@ -87,15 +85,14 @@ impl Run<'_> {
         let (mut progress, mut time) = (0, Duration::ZERO);
         while cancel_at != Some(waits) {
             signal.set_woken(false);
-            self.waiting.threads_rest = false;
+            self.waiting.before_poll();
             if let Some(polls) = &mut probe.recording().polls {
                 *polls += 1;
             }
-            self.waiting.old_timers.iter().for_each(|timers| timers.reclaim());
             match panics::catch(|| subject(&signal)) {
                 Err(last) | Ok(Poll::Ready(Yield::Last(last))) => return Some(last),
-                Ok(Poll::Ready(Yield::More(event))) => {
-                    probe.record(event);
+                Ok(Poll::Ready(Yield::More(event, rank))) => {
+                    probe.record_entry(event, None, rank);
                     (results, empty_polls, self.ticks) = (results + 1, 0, 0);
                     if results >= self.settings.limit {
                         return Some(Event::Limit);
@@ -110,11 +107,14 @@ impl Run<'_> {
                     empty_polls =
                         if (before, then) == (progress, time) { empty_polls + 1 } else { 0 };
                     self.ticks = if before == progress { self.ticks } else { 0 };
-                    if empty_polls > MOST_EMPTY_POLLS {
+                    // A subject may spin for as long as a thread works for it.
+                    if empty_polls == MOST_EMPTY_POLLS - 1 && self.waiting.outlasts_threads() {
+                        empty_polls = 0;
+                    } else if empty_polls > MOST_EMPTY_POLLS {
                         return Some(Event::Hang);
-                    } else if self.waiting.alarm.has_rung() {
-                        self.observed.out_of_patience = true;
-                        return Some(Event::Hang);
+                    }
+                    if self.waiting.alarm.has_rung() {
+                        return Some(self.give_up());
                     }
                 }
             }
@@ -156,14 +156,20 @@ impl Run<'_> {
             // The clock also moves for a wheel's own sake, and more often for an old one.
             let may_have_fired = waited == Waited::Reached || self.waiting.runtime.has_tasks();
             let is_virtual = self.waiting.runtime.clock != Clock::Real;
-            self.ticks += usize::from(now != before && may_have_fired && is_virtual);
-            self.ticks = if probe.recording().progress == progress { self.ticks } else { 0 };
-            self.observed.out_of_patience = waited == Waited::OutOfPatience;
-            let stop = match (waited, probe.recording().gates.first()) {
-                (Waited::Stuck | Waited::OutOfPatience, _) => return Err(Some(Event::Hang)),
+            let has_ticked = now != before && may_have_fired && is_virtual;
+            let has_progressed = probe.recording().progress != progress;
+            self.ticks = if has_progressed { 0 } else { self.ticks + usize::from(has_ticked) };
+            let first_gate = probe.recording().gates.first();
+            let stop = match (waited, first_gate) {
+                (Waited::Stuck, _) => return Err(Some(Event::Hang)),
+                (Waited::OutOfPatience, _) => return Err(Some(self.give_up())),
                 (_, Some(Opens::At { length, .. })) => {
                     let may_cut = self.waiting.manner.cut_delays_over.is_some_and(|it| length > it);
-                    self.observed.was_cut_short = may_cut && self.ticks > MOST_TICKS_IN_A_DELAY;
+                    let (ticks, time) = &mut self.observed.ticks_in_delays;
+                    if may_cut {
+                        (*ticks, *time) = (*ticks + u32::from(has_ticked), *time + (now - before));
+                    }
+                    self.observed.was_cut_short = *ticks > MOST_TICKS_IN_DELAYS;
                     self.observed.was_cut_short.then_some(None)
                 }
                 _ => (self.ticks > MOST_TICKS).then_some(Some(Event::Hang)),
@@ -175,6 +181,13 @@ impl Run<'_> {
                 return Ok(());
             }
         }
+    }
+
+    fn give_up(&mut self) -> Event {
+        self.observed.out_of_patience = true;
+        // If the clock was moving, the run may only be slow.
+        self.observed.watched_until = (self.ticks > 0).then(|| self.waiting.start.elapsed());
+        Event::Hang
     }
 
     /// Gives spawned tasks and other threads the time to have their effects.

@@ -12,9 +12,9 @@ mod whole;
 pub(crate) use drive::{Subject, Yield};
 pub(crate) use old_timers::TieOrder;
 
-use crate::census::Renamed;
+use crate::census::Mark;
 use crate::probe::{Nudge, Stopwatch};
-use crate::{Probe, Trace};
+use crate::{Event, Probe, Trace};
 use old_timers::OldTimers;
 use runtime::{Clock, Runtime};
 use std::io;
@@ -74,6 +74,8 @@ pub(crate) struct Observed {
     pub(crate) watched_until: Option<Duration>,
     /// It stopped because of [`Manner::cut_delays_over`].
     pub(crate) was_cut_short: bool,
+    /// How often timers ticked during such delays, and how long that took.
+    pub(crate) ticks_in_delays: (u32, Duration),
     /// It stopped by the wall clock.
     pub(crate) out_of_patience: bool,
     pub(crate) on_virtual_clock: bool,
@@ -87,27 +89,27 @@ pub(crate) struct Observed {
     pub(crate) time_for_strangers: Duration,
     /// The last panic, also one that the subject or a task caught.
     pub(crate) panic: Option<String>,
-    /// Another thread has woken this side, in this run or an earlier one.
+    /// Another thread has recorded an event in this run, or has woken this side in any.
     pub(crate) uses_threads: bool,
-    /// A thread that was at work, and was taken for another test's.
+    /// A thread that was not waited for to its end.
     pub(crate) passed_over: Option<String>,
 }
 
 /// What one side of a check keeps between runs.
-pub(crate) struct Stage {
+pub(crate) struct Stage<'m> {
     settings: Settings,
     watchdog: Watchdog,
     /// Reused while a run leaves nothing behind, since starting one costs more than a run.
     runtime: Option<Runtime>,
-    threads: Threads,
+    threads: Threads<'m>,
 }
 
-impl Stage {
-    pub(crate) fn new(settings: Settings, thread: Option<&Renamed>) -> Result<Self, String> {
+impl<'m> Stage<'m> {
+    pub(crate) fn new(settings: Settings, mark: Option<&'m Mark>) -> Result<Self, String> {
         if tokio::runtime::Handle::try_current().is_ok() {
             return Err("it has a runtime of its own, so call it from a plain #[test]".into());
         }
-        let threads = Threads::new(thread, settings.patience);
+        let threads = Threads::new(mark, settings.patience);
         let watchdog = Watchdog::start(settings.patience).map_err(refused)?;
         Ok(Self { settings, watchdog, runtime: None, threads })
     }
@@ -144,22 +146,25 @@ impl Stage {
                 Ok((Observed::default(), false))
             })
             .map_err(refused)?;
-        self.threads.end_run();
-        let observed = Observed {
-            trace: probe.take_trace(),
-            on_virtual_clock: clock != Clock::Real,
-            panic: panics::take_last(),
-            uses_threads: self.threads.have_woken_subject,
-            passed_over: self.threads.passed_over.take(),
-            ..observed
-        };
+        let (trace, panic) = (probe.take_trace(), panics::take_last());
+        probe.turnstile().open();
         if is_reusable {
             self.runtime = Some(runtime);
         } else {
             runtime.inner.into_inner().shutdown_background();
         }
         self.watchdog.end();
-        Ok(observed)
+        let (doubt, passed_over) =
+            self.threads.end_run(trace.events().any(|it| *it == Event::Hang));
+        Ok(Observed {
+            trace,
+            doubt: observed.doubt.or(doubt),
+            on_virtual_clock: clock != Clock::Real,
+            panic,
+            uses_threads: self.threads.have_woken_subject || probe.turnstile().was_used(),
+            passed_over,
+            ..observed
+        })
     }
 
     /// Call it inside the runtime.
@@ -168,11 +173,14 @@ impl Stage {
         runtime: &'a Runtime,
         probe: &'a Probe,
         manner: Manner,
-    ) -> io::Result<drive::Run<'a>> {
+    ) -> io::Result<drive::Run<'a, 'm>> {
         let Settings { times, polls, real_clock, .. } = self.settings;
         let take_over =
             || OldTimers::take_over(runtime.origin.into_std(), runtime.lead(), manner.tie_order);
         let old_timers = real_clock.is_none().then(take_over).transpose()?;
+        if real_clock.is_none() {
+            probe.turnstile().shut();
+        }
         let start = tokio::time::Instant::now();
         let mut recording = probe.recording();
         recording.stopwatch = Some(Stopwatch { runtime: runtime.inner.handle().clone(), start });

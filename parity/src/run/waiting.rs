@@ -22,6 +22,9 @@ use tokio::time::Instant;
 /// On the real clock the harness wakes this often, to see whether the machine keeps time.
 const HEARTBEAT: Duration = Duration::from_millis(5);
 
+/// In a replay, a hang is declared this long after the other side had ended in real time.
+const HANG_GRACE: Duration = Duration::from_millis(100);
+
 /// What the harness waits for.
 #[derive(Clone, Copy)]
 pub(super) enum Goal<'a> {
@@ -41,14 +44,14 @@ pub(super) enum Waited {
     OutOfPatience,
 }
 
-pub(super) struct Waiting<'a> {
+pub(super) struct Waiting<'a, 'm> {
     pub(super) probe: &'a Probe,
     pub(super) runtime: &'a Runtime,
     pub(super) alarm: &'a Alarm,
     pub(super) manner: Manner,
     /// Absent on the real clock, which needs no help.
     pub(super) old_timers: Option<OldTimers>,
-    pub(super) threads: &'a mut Threads,
+    pub(super) threads: &'a mut Threads<'m>,
     pub(super) start: Instant,
     pub(super) real_start: std::time::Instant,
     /// Threads were at rest at the last look, and nothing has run since that could start one.
@@ -58,7 +61,7 @@ pub(super) struct Waiting<'a> {
     pub(super) time_for_strangers: Duration,
 }
 
-impl Waiting<'_> {
+impl Waiting<'_, '_> {
     /// Lets everything happen that can at this instant, and then moves the clock once, to no
     /// later than `limit` after the start.
     pub(super) async fn step(&mut self, goal: Goal<'_>, limit: Duration) -> Waited {
@@ -79,7 +82,8 @@ impl Waiting<'_> {
                 continue;
             }
             let now = self.start.elapsed();
-            if !is_closed
+            // A thread that cannot wake the subject may still have its probe.
+            if (!is_closed || self.probe.recording().handed_to_user)
                 && first_gate != Some(Opens::NextRound)
                 && self.waits_for_threads(goal, now >= limit)
             {
@@ -103,6 +107,27 @@ impl Waiting<'_> {
         if self.is_reached(goal) { Waited::Reached } else { Waited::Ticked }
     }
 
+    pub(super) fn before_poll(&mut self) {
+        self.threads_rest = false;
+        if let Some(old_timers) = &self.old_timers {
+            old_timers.reclaim();
+            self.probe.turnstile().shut();
+        }
+    }
+
+    /// Waits until no thread works, and returns whether one of the subject's did.
+    pub(super) fn outlasts_threads(&mut self) -> bool {
+        self.probe.turnstile().open();
+        let mut has_waited = false;
+        loop {
+            match self.threads.hold_back(Next::Jump) {
+                Awaited::Nobody => return has_waited,
+                _ if self.alarm.has_rung() => return true,
+                awaited => has_waited |= awaited == Awaited::OwnThread,
+            }
+        }
+    }
+
     fn is_reached(&self, goal: Goal<'_>) -> bool {
         match goal {
             Goal::WakeUp(signal) => signal.is_woken(),
@@ -124,21 +149,25 @@ impl Waiting<'_> {
     }
 
     fn waits_for_threads(&mut self, goal: Goal<'_>, is_at_limit: bool) -> bool {
-        let next = match (goal, self.manner.replay) {
-            (Goal::WakeUp(_), _) if is_at_limit => Next::Hang,
-            (_, Some(_)) => Next::CarefulJump,
-            (_, None) => Next::Jump,
-        };
+        let is_hang = is_at_limit && matches!(goal, Goal::WakeUp(_));
+        let next = if is_hang || self.manner.replay.is_some() { Next::Verdict } else { Next::Jump };
         let has_tasks = self.runtime.has_tasks();
-        if self.runtime.clock == Clock::Real
-            || (self.threads_rest && !has_tasks && next != Next::Hang)
-        {
+        if self.runtime.clock == Clock::Real || (self.threads_rest && !has_tasks && !is_hang) {
             return false;
+        }
+        // A timer's thread that other tests share looks the same with our timer as without it.
+        let grace = self.manner.replay.filter(|_| is_hang).map(|paced| paced + HANG_GRACE);
+        if grace.is_some_and(|grace| self.real_start.elapsed() < grace) {
+            std::thread::sleep(HEARTBEAT);
+            return true;
         }
         let gates = self.probe.recording().gates.first();
         let began = std::time::Instant::now();
+        self.probe.turnstile().open();
         let awaited = self.threads.hold_back(next);
-        if awaited == Awaited::Stranger {
+        if awaited == Awaited::Nobody {
+            self.probe.turnstile().shut();
+        } else if awaited == Awaited::Stranger {
             self.alarm.postpone(began.elapsed());
             self.time_for_strangers += began.elapsed();
         }

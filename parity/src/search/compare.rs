@@ -17,7 +17,8 @@ const TRIES_TO_KEEP_TIME: usize = 8;
 const USUAL_LATENESS: Duration = Duration::from_millis(2);
 
 pub(super) const REAL_CLOCK_CURE: &str = "Read the clock with `tokio::clock::now()` in old code and \
-    `tokio::time::Instant::now()` in new code. For code that you cannot change, use `Check::real_clock`.";
+    `tokio::time::Instant::now()` in new code. For code that you cannot change, use `Check::real_clock`, \
+    and give it the timer's length with `Check::constant`.";
 
 pub(super) struct Failure<I> {
     pub(super) case: Case<I>,
@@ -88,23 +89,33 @@ impl<I: Clone + Debug + 'static> Search<'_, '_, I> {
             return;
         }
         let cut = [old, new].into_iter().find(|run| run.was_cut_short);
-        self.cut_short_at = self.cut_short_at.or(cut.and_then(|run| run.watched_until));
+        let (ticks, time) = old.ticks_in_delays.max(new.ticks_in_delays);
+        self.ticks_in_delays = (self.ticks_in_delays.0 + ticks, self.ticks_in_delays.1 + time);
         coverage.count(&old.trace, cut.is_some());
+        if old.trace.tolerance.is_none()
+            && old.trace.length() != new.trace.length()
+            && cut.is_none()
+        {
+            coverage.note(
+                "The sides took different times, which only `compare_times` holds against a port."
+                    .into(),
+            );
+        }
         coverage.known += usize::from(is_known);
         coverage.first_panic =
             coverage.first_panic.take().or_else(|| old.panic.clone().or(new.panic.clone()));
         for thread in old.passed_over.iter().chain(&new.passed_over) {
-            coverage.note(format!(
-                "The thread `{thread}` was taken for another test's, and not waited for to its end."
-            ));
+            coverage.note(format!("The thread `{thread}` was not waited for to its end."));
         }
-        // What a side did on its way to a panic is its set-up.
         let has = |is_it: fn(&Event) -> bool| old.trace.events().any(is_it);
-        self.saw_something |=
-            has(|event| event.is_result() || matches!(event, Event::Sent(_) | Event::Wrote(_)))
-                || (!old.is_unanswered
-                    && !has(|event| matches!(event, Event::Panic(_)))
-                    && has(|event| !event.is_stop() && !matches!(event, Event::Built)));
+        self.seen.panic |= old.panic.is_some() && new.panic.is_some();
+        self.seen.value |= has(|event| match event {
+            Event::Wrote(bytes) => !bytes.is_empty(),
+            Event::Item(_) | Event::Sent(_) | Event::Read(_) | Event::Status(_) => true,
+            _ => false,
+        });
+        self.seen.event |=
+            !old.is_unanswered && has(|event| !event.is_stop() && *event != Event::Built);
     }
 
     /// Returns whether there was a known difference.
@@ -133,7 +144,7 @@ impl<I: Clone + Debug + 'static> Search<'_, '_, I> {
                 let (old, new) = self.observe_both(case, Manner { nudge, ..*manner })?;
                 alike += usize::from(self.compare(case, &old, &new).is_ok());
             }
-            *is_tied = alike == 1;
+            *is_tied = alike == 1 || old.trace.are_swapped(&new.trace, mismatch.at);
             return Ok((alike < 2).then_some(failure));
         }
         // Each order for all ties, and then the best so far with one tie the other way.
@@ -210,7 +221,7 @@ impl<I: Clone + Debug + 'static> Search<'_, '_, I> {
             ),
             Some(Doubt::TimerThread(name)) => (
                 format!("{side} reads the real clock: it waits for a timer on the thread `{name}`"),
-                "Use `Check::real_clock` for timers that have a thread of their own.",
+                "Use `Check::real_clock`, and give it the timer's length with `Check::constant`.",
             ),
             Some(Doubt::BusyThread(name)) => (
                 format!("{side} may be waiting for the thread `{name}`, which is still at work"),

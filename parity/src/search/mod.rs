@@ -5,7 +5,7 @@ mod known;
 mod verdict;
 
 use crate::check::{Check, Inputs};
-use crate::generate::Generator;
+use crate::generate::{Generator, Use};
 use crate::run::{Manner, Observed};
 use crate::{Coverage, Divergence, DivergenceKind};
 use compare::Failure;
@@ -22,6 +22,9 @@ const MOST_SHRINK_STEPS: usize = 20_000;
 const FAILURES_TO_SHRINK: usize = 8;
 const CHEAP_SHRINK_STEPS: usize = 1000;
 const MOST_FRESH_STARTS: usize = 3;
+/// After this many ticks of the subject's timers in long delays, only short ones are generated.
+const MOST_TICKS_IN_DELAYS: u32 = 4000;
+const TICKS_IN_A_SHORT_DELAY: u32 = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Side {
@@ -52,16 +55,26 @@ impl<I: Debug> Case<I> {
 pub(crate) type Runner<'a, I> =
     &'a mut dyn FnMut(&Case<I>, Side, Manner) -> Result<Observed, String>;
 
+/// What any input has shown of the subject.
+#[derive(Default)]
+struct Seen {
+    /// A success, as opposed to an error or a bare end.
+    value: bool,
+    /// Anything but a hang or a panic.
+    event: bool,
+    /// On both sides, in the subject or in a task of it.
+    panic: bool,
+}
+
 struct Search<'a, 'b, I> {
     check: &'a Check<I>,
     runner: Runner<'b, I>,
     known_seen: Vec<bool>,
     coverage: Coverage,
-    /// Whether any input showed something of the subject.
-    saw_something: bool,
+    seen: Seen,
     cut_delays_over: Option<Duration>,
-    /// The time at which the last run that was cut short had got to.
-    cut_short_at: Option<Duration>,
+    /// How often timers have ticked during long delays, and how long that took.
+    ticks_in_delays: (u32, Duration),
     /// A difference that a tie between timers may explain. It stands if no other is found.
     tied: Option<Failure<I>>,
     shrink_steps: usize,
@@ -78,9 +91,9 @@ impl<I: Clone + Debug + 'static> Check<I> {
                 runner: &mut *runner,
                 known_seen: vec![false; self.known.len()],
                 coverage: Coverage::default(),
-                saw_something: false,
+                seen: Seen::default(),
                 cut_delays_over: None,
-                cut_short_at: None,
+                ticks_in_delays: (0, Duration::ZERO),
                 tied: None,
                 shrink_steps: 0,
                 give_up_at: None,
@@ -123,6 +136,15 @@ impl<I: Clone + Debug + 'static> Search<'_, '_, I> {
     ) -> Result<Option<Failure<I>>, Divergence> {
         let usual = self.check.settings.real_clock.map_or(CASES, |_| CASES_ON_THE_REAL_CLOCK);
         self.cut_delays_over = Some(generator.needed_delay());
+        let patience = self.check.settings.patience;
+        if self.check.settings.real_clock.is_some()
+            && generator.needed_delay() > patience.max(Duration::from_secs(1))
+        {
+            return Err(Divergence::not_run(format!(
+                "on the real clock its constants need a `patience` of {:?} or more",
+                generator.needed_delay()
+            )));
+        }
         let mut failures = Vec::new();
         for _ in 0..self.check.cases.unwrap_or(usual) {
             let tree = generator
@@ -131,8 +153,9 @@ impl<I: Clone + Debug + 'static> Search<'_, '_, I> {
             if let Some(failure) = self.try_input(&Case::new(tree.current()))? {
                 failures.push(self.shrink(tree, failure)?);
             }
-            if let Some(time) = self.cut_short_at.take() {
-                generator.shorten_delays_to(time / 16);
+            if let (ticks @ MOST_TICKS_IN_DELAYS.., time) = self.ticks_in_delays {
+                self.ticks_in_delays = (0, Duration::ZERO);
+                generator.shorten_delays_to(time / ticks * TICKS_IN_A_SHORT_DELAY);
                 self.coverage.note(format!(
                     "A timer ticks so often that later delays were kept to {:?}, beside the constants.",
                     generator.longest_delay()
@@ -176,13 +199,18 @@ impl<I: Clone + Debug + 'static> Search<'_, '_, I> {
     /// No input showed a difference. That is a pass, if it means anything.
     fn pass(mut self) -> Result<(), Divergence> {
         let check = self.check;
-        if matches!(check.inputs, Inputs::Generated { .. }) && !self.saw_something {
-            let panic = self.coverage.first_panic.take();
-            return Err(Divergence::not_run(match panic.filter(|_| self.coverage.panics > 0) {
-                Some(panic) => format!("no input gave a result, and both sides panicked: {panic}"),
-                None => format!("no input gave a result or had an effect ({})", self.coverage),
-            }));
-        } else if let Some(unused) = check.constants.iter().find(|it| !it.was_used.get()) {
+        let is_generated = matches!(check.inputs, Inputs::Generated { .. });
+        if is_generated && self.seen.panic && !self.seen.value {
+            let panic = self.coverage.first_panic.unwrap_or_default();
+            return Err(Divergence::not_run(format!(
+                "no input gave a value, and both sides panicked: {panic}"
+            )));
+        } else if is_generated && !self.seen.event {
+            let cause = format!("no input gave a result or had an effect ({})", self.coverage);
+            return Err(Divergence::not_run(cause));
+        } else if let Some(unused) =
+            check.constants.iter().find(|it| it.best_use.get() == Use::None)
+        {
             return Err(Divergence::not_run(format!(
                 "no input held the constant {}. It needs generated inputs with a delay, a \
                  script's length or a value of its type, as from `input::values`",
@@ -194,6 +222,12 @@ impl<I: Clone + Debug + 'static> Search<'_, '_, I> {
             let headline =
                 format!("a known difference no longer occurs, so remove it: {}", known.reason);
             return Err(Divergence::new(DivergenceKind::KnownDifferenceGone, headline));
+        }
+        for constant in check.constants.iter().filter(|it| it.best_use.get() == Use::ScriptLength) {
+            self.coverage.note(format!(
+                "The constant {} was a number of items only, and no value.",
+                constant.text
+            ));
         }
         if std::env::var_os("PARITY_COVERAGE")
             .is_some_and(|value| !value.is_empty() && value != "0")

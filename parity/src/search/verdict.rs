@@ -39,17 +39,8 @@ impl<I: Clone + Debug + 'static> Search<'_, '_, I> {
             if run.on_virtual_clock {
                 let replayed = self.observe(&failure.case, side, paced)?;
                 depends_on_pace = differ(run, &replayed, Some(Duration::ZERO)).is_some();
-                if depends_on_pace && replayed.uses_threads {
-                    if may_start_again {
-                        return Ok(());
-                    } else if side == Side::New
-                        && self.compare(&failure.case, old, &replayed).is_ok()
-                    {
-                        let cause =
-                            "the new side differs in some runs only, by the timing of its threads";
-                        let cure = "If the old side has the same race, leave it out with `Check::normalize`.";
-                        return Err(Divergence::cannot_judge(cause.into(), failure.input(), cure));
-                    }
+                if depends_on_pace && replayed.uses_threads && may_start_again {
+                    return Ok(());
                 }
             }
             if side == Side::Old
@@ -67,13 +58,19 @@ impl<I: Clone + Debug + 'static> Search<'_, '_, I> {
                 return Err(Divergence::cannot_judge(cause, failure.input(), REAL_CLOCK_CURE));
             }
         }
+        let uses_threads = old.uses_threads || new.uses_threads;
+        if uses_threads && !failure.is_tied && self.port_can_agree(&failure)? {
+            let cause = "the new side differs in some runs only, by the timing of its threads";
+            let cure = "If the old side has the same race, leave it out with `Check::normalize`.";
+            return Err(Divergence::cannot_judge(cause.into(), failure.input(), cure));
+        }
         let (old_trace, new_trace) = watched(old, new);
         let traces = (old_trace.into_owned(), new_trace.into_owned());
         let (kind, headline, advice) = if failure.is_tied && !old.on_virtual_clock {
             (
                 DivergenceKind::CannotJudge,
-                "cannot judge the port: the sides differ in some runs of this input, and not in others",
-                "A delay may be within the tolerance of a timer. Move it further away.".to_owned(),
+                "cannot judge the port: two timers or delays may be too close for the real clock",
+                "Move them further apart than the tolerance, or use the virtual clock.".to_owned(),
             )
         } else if failure.is_tied {
             (
@@ -86,14 +83,24 @@ impl<I: Clone + Debug + 'static> Search<'_, '_, I> {
                 DivergenceKind::Differs,
                 DIFFERS,
                 format!(
-                    "This run is {length:?} long, which is too long to replay in real time. If a side \
-                 measures that with `std::time::Instant`, it has seen no time pass."
+                    "This holds unless a side reads the real clock, with `std::time::Instant` or a \
+                     timer that has its own thread. To have that ruled out by a replay in real \
+                     time, set `Check::patience` to {:?}.",
+                    length.saturating_mul(4)
                 ),
             )
         } else {
             (DivergenceKind::Differs, DIFFERS, String::new())
         };
         Err(report(kind, headline, traces, failure.mismatch, &advice))
+    }
+
+    /// Whether another run of the new side gives the old side's events.
+    fn port_can_agree(&mut self, failure: &Failure<I>) -> Result<bool, Divergence> {
+        let agrees = |search: &mut Self, again: &Observed| {
+            search.compare(&failure.case, &failure.runs.0, again).ok()
+        };
+        Ok(self.rerun_until(failure, Side::New, agrees)?.is_some())
     }
 
     /// Runs a side again and again, until it differs from its first run.
@@ -104,12 +111,21 @@ impl<I: Clone + Debug + 'static> Search<'_, '_, I> {
         tolerance: Option<Duration>,
     ) -> Result<Option<Disagreement>, Divergence> {
         let first = if side == Side::Old { &failure.runs.0 } else { &failure.runs.1 };
+        self.rerun_until(failure, side, |_, again| differ(first, again, tolerance))
+    }
+
+    fn rerun_until<T>(
+        &mut self,
+        failure: &Failure<I>,
+        side: Side,
+        find: impl Fn(&mut Self, &Observed) -> Option<T>,
+    ) -> Result<Option<T>, Divergence> {
         let began = Instant::now();
         for _ in 0..RERUNS {
             let again = self.observe(&failure.case, side, failure.manner)?;
-            let difference = differ(first, &again, tolerance);
-            if difference.is_some() || began.elapsed() > self.check.settings.patience / 4 {
-                return Ok(difference);
+            let found = find(self, &again);
+            if found.is_some() || began.elapsed() > self.check.settings.patience / 4 {
+                return Ok(found);
             }
         }
         Ok(None)
@@ -119,6 +135,8 @@ impl<I: Clone + Debug + 'static> Search<'_, '_, I> {
 const DIFFERS: &str = "the port differs from the old code";
 
 fn differ(a: &Observed, b: &Observed, tolerance: Option<Duration>) -> Option<Disagreement> {
+    // A slow machine says nothing about a side.
+    (!b.out_of_patience).then_some(())?;
     let (a, b) = watched(a, b);
     let (a, b) = (Trace { tolerance, ..a.into_owned() }, b.into_owned());
     let index = a.first_difference(&b)?.index;

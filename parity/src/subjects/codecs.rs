@@ -190,5 +190,7 @@ fn encoded<'a>(taken: Vec<bool>, bytes: Vec<u8>) -> Subject<'a> {
     let errors =
         refused.map(|(number, _)| Event::of::<(), _>(Err(format!("item {number} is refused"))));
     let mut events = errors.chain([Event::Wrote(bytes)]);
-    Box::new(move |_| Poll::Ready(events.next().map_or(Yield::Last(Event::End), Yield::More)))
+    Box::new(move |_| {
+        Poll::Ready(events.next().map_or(Yield::Last(Event::End), |event| Yield::More(event, None)))
+    })
 }

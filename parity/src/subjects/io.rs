@@ -101,7 +101,7 @@ impl Check<Reader> {
         New: AsyncRead,
     {
         let read = |next: Option<io::Result<bytes::Bytes>>| match next {
-            Some(Ok(bytes)) => Yield::More(Event::Read(bytes.into())),
+            Some(Ok(bytes)) => Yield::More(Event::Read(bytes.into()), None),
             Some(Err(error)) => Yield::Last(Event::of::<(), _>(Err(error.kind()))),
             None => Yield::Last(Event::End),
         };

@@ -6,7 +6,7 @@ mod services;
 
 pub use codecs::{Frame, Message};
 
-use crate::census::Renamed;
+use crate::census::Mark;
 use crate::input::Input;
 use crate::run::{Stage, Subject, Yield};
 use crate::search::Side;
@@ -16,7 +16,8 @@ use futures01::{Async, Future as _, executor};
 use std::sync::Arc;
 use std::task::{Context, Poll, Waker};
 
-impl<I: Input> Check<I> {
+// The bound is on each method, because rustc shows the hint of `Input` only there.
+impl<I> Check<I> {
     /// Compares two streams: their items, their errors, which do not end them, and their end.
     /// Where the types differ, map them to a common one in the closures.
     ///
@@ -29,6 +30,7 @@ impl<I: Input> Check<I> {
         new: impl Fn(I::Modern) -> New,
     ) -> Result<(), Divergence>
     where
+        I: Input,
         Old: futures01::Stream<Item: Observable, Error: Observable>,
         New: Stream<Item = Result<Old::Item, Old::Error>>,
     {
@@ -49,6 +51,7 @@ impl<I: Input> Check<I> {
         new: impl Fn(I::Modern) -> New,
     ) -> Result<(), Divergence>
     where
+        I: Input,
         Old: futures01::IntoFuture<Item: Observable, Error: Observable>,
         New: Future<Output = Result<Old::Item, Old::Error>>,
     {
@@ -63,9 +66,12 @@ impl<I: Input> Check<I> {
         self,
         old: impl Fn(I::Legacy) -> Subject<'a>,
         new: impl Fn(I::Modern) -> Subject<'a>,
-    ) -> Result<(), Divergence> {
-        let thread = Renamed::for_check();
-        let stage = || Stage::new(self.settings, thread.as_ref()).map_err(Divergence::not_run);
+    ) -> Result<(), Divergence>
+    where
+        I: Input,
+    {
+        let mark = Mark::set();
+        let stage = || Stage::new(self.settings, mark.as_ref()).map_err(Divergence::not_run);
         let (mut old_stage, mut new_stage) = (stage()?, stage()?);
         self.search(&mut |case, side, manner| {
             let (input, describe) = (&case.input, format!("{side}, on {}", case.text));
@@ -78,7 +84,7 @@ impl<I: Input> Check<I> {
 }
 
 fn stream_yield<T: Observable, E: Observable>(next: Option<Result<T, E>>) -> Yield {
-    next.map_or(Yield::Last(Event::End), |result| Yield::More(Event::of(result)))
+    next.map_or(Yield::Last(Event::End), |result| Yield::More(Event::of(result), None))
 }
 
 /// Not through an adapter, which would keep the waker and so hide its loss.

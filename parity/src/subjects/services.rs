@@ -18,7 +18,8 @@ impl<R: Clone + Debug + 'static, D: Input> Check<(Requests<R>, D)> {
     /// any other input, or `()`.
     ///
     /// Each request waits for `poll_ready`, and not for earlier answers. The events are
-    /// [`Outcome`]s, in the order in which they come. After an error from `poll_ready` nothing
+    /// [`Outcome`]s, in the order in which they come, and in that of their requests if they come at
+    /// the same instant. After an error from `poll_ready` nothing
     /// more is sent. The [`service`](crate::service) module has an example, and adapters for
     /// services that are not tower's.
     ///
@@ -75,7 +76,7 @@ fn answer_to<T: Observable, E: Observable>(
             let item = result.map(|value| Outcome::Answer { request, value });
             Event::of(item.map_err(|value| Outcome::Answer { request, value }))
         };
-        Yield::More(answer.map_or(Event::End, outcome))
+        Yield::More(answer.map_or(Event::End, outcome), Some(request))
     }
 }
 
@@ -119,7 +120,7 @@ fn client<'a, S: 'a, R: 'a, E: Observable>(
             } else {
                 requests = None;
                 let error = readiness.map_err(|error| Outcome::NotReady { request: *sent, error });
-                return Poll::Ready(Yield::More(Event::of(error)));
+                return Poll::Ready(Yield::More(Event::of(error), None));
             }
         }
     })

@@ -3,7 +3,7 @@
 use crate::{assert_fails, blamed_on, ms};
 use futures::{FutureExt, TryFutureExt, TryStreamExt, future};
 use futures_migrate_compat::prelude::*;
-use futures_migrate_parity::DivergenceKind::{CannotJudge, Differs};
+use futures_migrate_parity::DivergenceKind::{CannotJudge, Differs, NotRun};
 use futures_migrate_parity::input::Promise;
 use futures_migrate_parity::{Check, Divergence, Script, Step};
 use futures_migrate_tests::{deadline, old_delay};
@@ -64,6 +64,12 @@ fn generated_delays_on_the_real_clock_are_short_and_find_a_deleted_timeout() {
         check(ms(50)).unwrap();
         assert!(blamed_on(check(Duration::MAX)).contains("Delay("));
     });
+}
+
+#[test]
+fn a_constant_that_the_patience_would_not_outlast_is_refused_at_once() {
+    let check = Check::<Promise<u8, u8>>::new().real_clock(TOLERANCE).constant(ms(30_000));
+    assert_fails(NotRun, "need a `patience` of 60s", check.futures(|it| it, |it| it));
 }
 
 #[test]
@@ -134,7 +140,7 @@ fn time_that_is_measured_and_not_waited_for_is_seen_in_a_replay() {
         )
     };
     assert_fails(CannotJudge, "the old side reads the real clock", check(ms(500)));
-    assert_fails(Differs, "too long to replay in real time", check(ms(3_600_000)));
+    assert_fails(Differs, "set `Check::patience` to 14400s", check(ms(3_600_000)));
 }
 
 #[test]

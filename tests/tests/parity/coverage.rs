@@ -1,12 +1,12 @@
 //! A pass says what it covered, and a check that covered nothing is no pass.
 
 use crate::assert_fails;
-use futures::{TryFutureExt, future};
+use futures::{TryFutureExt, TryStreamExt, future};
 use futures_migrate_parity::DivergenceKind::NotRun;
 use futures_migrate_parity::input::{Plain, Promise};
-use futures_migrate_parity::{Check, Coverage, Divergence, Probe, Step};
-use futures_migrate_tests::deadline;
-use futures01::Future as _;
+use futures_migrate_parity::{Check, Coverage, Divergence, Probe, Script, Step};
+use futures_migrate_tests::{deadline, old_delay};
+use futures01::{Future as _, Stream as _};
 use std::sync::mpsc;
 
 /// Runs a check that must pass.
@@ -38,6 +38,25 @@ fn a_panic_in_the_set_up_of_every_generated_input_is_no_pass() {
         check(Check::new()),
     );
     assert_eq!(covered(Check::on([(Plain(1), Probe::default())]), check).panics, 1);
+}
+
+#[test]
+fn nor_is_one_in_every_call_or_in_a_task() {
+    let check = || Check::<(Script<u8, u8>, Probe)>::new().cases(32);
+    let each_item = check().streams(
+        |(items, probe)| items.map(move |_| set_up(&probe)),
+        |(items, probe)| items.map_ok(move |_| set_up(&probe)),
+    );
+    assert_fails(NotRun, "DATABASE_URL is not set", each_item);
+    let in_a_task = check().futures(
+        |(_, probe)| {
+            let (answer, answered) = futures01::oneshot();
+            tokio01::spawn(futures01::lazy(move || answer.send(set_up(&probe)).map_err(drop)));
+            answered.map_err(drop)
+        },
+        |(_, probe)| tokio::spawn(async move { set_up(&probe) }).map_err(drop),
+    );
+    assert_fails(NotRun, "DATABASE_URL is not set", in_a_task);
 }
 
 #[test]
@@ -76,4 +95,14 @@ fn the_environment_can_ask_every_check_for_its_counts() {
     let counts =
         "inputs alike: 5, of which 2 ended in a value, 1 in an error, 1 in a hang and 1 in a panic";
     assert!(printed.contains(counts), "{printed}");
+}
+
+#[test]
+fn a_pass_says_what_it_did_not_hold_against_the_port() {
+    let coverage = covered(Check::<Script<(u8, u32), ()>>::new().constant(77), |check| {
+        check.streams(|it| it.and_then(|item| old_delay(5).then(move |_| Ok(item))), |it| it)
+    });
+    let notes = coverage.notes.join(" ");
+    assert!(notes.contains("The sides took different times"), "{coverage}");
+    assert!(notes.contains("The constant 77 was a number of items only"), "{coverage}");
 }

@@ -3,7 +3,7 @@
 use crate::coverage::covered;
 use crate::{assert_fails, blamed_on, ms};
 use futures::{StreamExt, TryFutureExt, TryStreamExt, future};
-use futures_migrate_parity::input::{Plain, Promise};
+use futures_migrate_parity::input::{Plain, Promise, Reader};
 use futures_migrate_parity::{Check, DivergenceKind, Script};
 use futures_migrate_tests::deadline;
 use futures01::{Future as _, Stream as _};
@@ -96,6 +96,29 @@ fn constants_reach_what_the_defaults_do_not() {
 }
 
 #[test]
+fn notable_numbers_and_lengths_reach_into_containers() {
+    let optional = Check::<Plain<Option<u32>>>::new().cases(1024);
+    let result = optional.futures(|n| Ok::<_, ()>(n >= Some(100)), |n| future::ok(n > Some(100)));
+    assert_eq!(blamed_on(result), "Plain(Some(100))");
+    let list = Check::<Plain<Vec<u32>>>::new();
+    let result = list.futures(|all| Ok::<_, ()>(all.contains(&1024)), |_| future::ok(false));
+    assert_eq!(blamed_on(result), "Plain([1024])");
+    let texts = Check::<Script<String, ()>>::new().constant(256);
+    let result = texts.streams(|it| it.filter(|text| text.len() <= 256), |it| it);
+    assert_eq!(blamed_on(result), format!("Script::from([Item({:?})])", "a".repeat(257)));
+}
+
+#[test]
+fn a_generated_reader_holds_whole_frames() {
+    use tokio_util::codec::LengthDelimitedCodec;
+    let old = || tokio01::codec::length_delimited::Builder::new().max_frame_length(64).new_codec();
+    let port = || *LengthDelimitedCodec::builder().max_frame_length(64);
+    let check = || Check::<Reader>::new().constant(64);
+    blamed_on(check().codecs(old, || port().little_endian().new_codec()));
+    blamed_on(check().codecs(old, || port().max_frame_length(63).new_codec()));
+}
+
+#[test]
 fn a_constant_that_no_input_can_hold_is_no_pass() {
     let result = Check::<Plain<u8>>::new().constant(ms(5)).futures(Ok::<u8, ()>, future::ok);
     assert_fails(DivergenceKind::NotRun, "no input held the constant 5ms", result);
@@ -123,7 +146,7 @@ fn a_vec_of_inputs_is_mostly_short_and_shrinks() {
 #[test]
 fn a_fast_ticker_shortens_the_delays_and_the_pass_says_so() {
     let coverage = deadline(|| {
-        covered(Check::<Promise<u8, u8>>::new().cases(32), |check| {
+        covered(Check::<Promise<u8, u8>>::new().cases(128), |check| {
             check.futures(
                 |work| {
                     let ticker = Interval::new_interval(ms(200)).for_each(|_| Ok(()));

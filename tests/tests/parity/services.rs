@@ -8,7 +8,6 @@ use futures_migrate_parity::service::{self, ModernService};
 use futures_migrate_parity::{Check, Divergence, DivergenceKind, Step};
 use futures01::Future as _;
 use std::convert::identity;
-use tower::BoxError;
 use tower::limit::ConcurrencyLimit;
 use tower::timeout::Timeout;
 
@@ -18,19 +17,15 @@ fn check() -> Check<(Requests<u8>, Backend)> {
     Check::new().cases(64).compare_times()
 }
 
-fn text(error: impl Into<BoxError>) -> String {
-    error.into().to_string()
-}
-
 fn against_old_timeout<S>(
     port: fn(ModernDependency<u8, u8, Refused>) -> S,
 ) -> Result<(), Divergence>
 where
-    S: ModernService<u8, Response = u8, Error: Into<BoxError>>,
+    S: ModernService<u8, Response = u8, Error: std::fmt::Display>,
 {
     check().services(
-        |backend| service::map(tower_timeout::Timeout::new(backend, ms(5000)), identity, text),
-        |backend| service::map(port(backend), identity, text),
+        |backend| service::errors_as_text(tower_timeout::Timeout::new(backend, ms(5000))),
+        |backend| service::errors_as_text(port(backend)),
     )
 }
 
@@ -48,8 +43,8 @@ fn a_timeout_is_compared_with_its_readiness() {
 fn requests_are_in_flight_together() {
     let limited = |port_limit| {
         check().cancel_at_each_wait().cases(16).services(
-            |backend| service::map(tower_limit::ConcurrencyLimit::new(backend, 2), identity, text),
-            |backend| service::map(ConcurrencyLimit::new(backend, port_limit), identity, text),
+            |backend| service::errors_as_text(tower_limit::ConcurrencyLimit::new(backend, 2)),
+            |backend| service::errors_as_text(ConcurrencyLimit::new(backend, port_limit)),
         )
     };
     limited(2).unwrap();

@@ -3,10 +3,14 @@
 use crate::{assert_fails, ms, new_event};
 use futures::{FutureExt, TryFutureExt};
 use futures_cpupool::{Builder, CpuPool};
-use futures_migrate_parity::input::Plain;
-use futures_migrate_parity::{Check, Divergence, DivergenceKind, Event, Probe, Value};
+use futures_migrate_parity::input::{Plain, Promise, Requests};
+use futures_migrate_parity::{
+    Check, Divergence, DivergenceKind, Event, Probe, Step, Value, service,
+};
 use futures_migrate_tests::deadline;
 use futures01::Future as _;
+use std::io::{Read, Write};
+use std::net::{TcpListener, TcpStream};
 use std::sync::mpsc;
 use std::thread::{self, sleep};
 use tokio::time::timeout;
@@ -172,4 +176,97 @@ fn a_timer_on_a_thread_of_its_own_is_a_real_clock() {
         silent.recv_timeout(ms(500)).unwrap_or(1)
     });
     assert_fails(DivergenceKind::CannotJudge, "reads the real clock", result);
+}
+
+#[test]
+fn a_timeout_on_such_a_thread_is_seen_though_it_never_fires() {
+    let result = deadline(|| {
+        Check::on([Promise::<u8, ()>::from([Step::Delay(ms(60_000)), Step::Item(1)])]).futures(
+            |work| {
+                let (cancel_on_drop, cancelled) = mpsc::channel();
+                let timer = old_thread(move || cancelled.recv_timeout(ms(30_000)).unwrap_or(0));
+                work.select(timer).map(move |(first, _)| (first, cancel_on_drop).0).map_err(drop)
+            },
+            |work| work,
+        )
+    });
+    assert_fails(DivergenceKind::CannotJudge, "waits for a timer on the thread", result);
+}
+
+#[test]
+fn a_job_that_waits_for_a_socket_is_waited_for() {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = listener.local_addr().unwrap();
+    thread::spawn(move || {
+        let (mut socket, _) = listener.accept().unwrap();
+        // With a time limit and no work, this thread is not waited for itself.
+        thread::park_timeout(ms(100));
+        socket.write_all(&[1]).unwrap();
+    });
+    let pool = Builder::new().name_prefix("database-").pool_size(1).create();
+    let query = move || {
+        let mut byte = [0];
+        TcpStream::connect(address).and_then(|mut it| it.read_exact(&mut byte)).map(|()| byte[0])
+    };
+    let result = deadline(move || {
+        Check::on([()]).futures(
+            |()| Timeout::new(pool.spawn_fn(query), ms(30_000)).map_err(drop),
+            |()| std::future::ready(Ok(1)),
+        )
+    });
+    result.unwrap();
+}
+
+#[test]
+fn a_job_that_nobody_awaits_has_its_effect_at_one_place() {
+    let pool = CpuPool::new(1);
+    let check = move |port_effect: &'static str| {
+        Check::<Probe>::new().cases(64).futures(
+            |probe| {
+                let job = pool.spawn_fn(move || {
+                    probe.effect("audited");
+                    Ok::<(), ()>(())
+                });
+                job.forget();
+                Ok::<(), ()>(())
+            },
+            |probe| {
+                tokio::task::spawn_blocking(move || probe.effect(port_effect));
+                std::future::ready(Ok(()))
+            },
+        )
+    };
+    deadline(move || {
+        check("audited").unwrap();
+        assert_eq!(new_event(check("charged")), Event::Effect("charged".into()));
+    });
+}
+
+#[test]
+fn a_service_on_a_pool_may_answer_in_any_order() {
+    let pool = CpuPool::new(2);
+    let result = deadline(move || {
+        Check::<(Requests<u8>, ())>::new().cases(24).services(
+            |()| service::from_fn(|n: u8| pool.spawn_fn(move || Ok::<u8, ()>(n))),
+            |()| service::from_fn(|n: u8| tokio::task::spawn_blocking(move || n).map_err(drop)),
+        )
+    });
+    result.unwrap();
+}
+
+#[test]
+fn a_subject_may_spin_while_its_thread_works() {
+    let result = deadline(|| {
+        Check::on([()]).futures(
+            |()| Ok::<u8, ()>(1),
+            |()| async {
+                let job = thread::spawn(slowly(1000, 1));
+                while !job.is_finished() {
+                    tokio::task::yield_now().await;
+                }
+                job.join().map_err(drop)
+            },
+        )
+    });
+    result.unwrap();
 }
