@@ -55,12 +55,9 @@ pub(crate) fn check(run: &Run, port: Port) {
     );
 
     let periods = prop_oneof![4 => Just(Plain(OFFBEAT)), 1 => Just(Plain(OFFBEAT * 2))];
-    throttle.lesson_of_timing("a period follows each item", (items(delay(), item()), periods));
+    throttle.lesson("a period follows each item", (items(delay(), item()), periods));
     let inputs = (items(delay(), outcome()), Just(Plain(OFFBEAT)), Just(Plain(u8::MAX)));
-    timed.lesson_of_timing(
-        "the limit runs from the call and from each item, again and again",
-        inputs,
-    );
+    timed.lesson("the limit runs from the call and from each item, again and again", inputs);
     let past_the_end = run.futures(
         |()| {
             let mut timed = old::per_item_timeout(futures01::stream::empty::<u32, Fault>(), HOUR);

@@ -40,7 +40,6 @@ pub(crate) fn check(run: &Run, port: Port) {
         move || on_new((port.with_limit)(std::future::pending().boxed(), MOMENT)),
     );
     let limits = prop_oneof![Just(Plain(OFFBEAT)), Just(Plain(OFFBEAT * 3))];
-    with_limit
-        .lesson_of_timing("the clock starts at the call", (later(delay(), outcome()), limits));
+    with_limit.lesson("the clock starts at the call", (later(delay(), outcome()), limits));
     until.lesson("the work wins a tie with its cancellation", (any_future(), any_future()));
 }

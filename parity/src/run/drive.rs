@@ -56,6 +56,7 @@ impl Run<'_, '_> {
                 self.settle().await;
             }
             Some(Event::Cancelled) => {
+                self.observed.cancelled_at = Some(self.waiting.start.elapsed());
                 probe.record(Event::Cancelled);
                 drop(subject);
                 self.settle().await;
@@ -72,6 +73,7 @@ impl Run<'_, '_> {
             doubt: timers.real_deadline.then_some(Doubt::RealDeadline),
             ties: timers.ties,
             lateness: waiting.lateness,
+            is_rough: waiting.is_rough,
             time_for_strangers: waiting.time_for_strangers,
             ..observed
         }

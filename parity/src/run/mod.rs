@@ -69,6 +69,7 @@ pub(crate) enum Doubt {
 pub(crate) struct Observed {
     pub(crate) trace: Trace,
     pub(crate) doubt: Option<Doubt>,
+    pub(crate) cancelled_at: Option<Duration>,
     /// Set if the harness stopped watching while things still happened. The other side's
     /// events count only before this time.
     pub(crate) watched_until: Option<Duration>,
@@ -76,6 +77,8 @@ pub(crate) struct Observed {
     pub(crate) was_cut_short: bool,
     /// How often timers ticked during such delays, and how long that took.
     pub(crate) ticks_in_delays: (u32, Duration),
+    /// A timer may have fired up to an eighth late, because a blocking task held the clock.
+    pub(crate) is_rough: bool,
     /// It stopped by the wall clock.
     pub(crate) out_of_patience: bool,
     pub(crate) on_virtual_clock: bool,
@@ -109,9 +112,12 @@ impl<'m> Stage<'m> {
         if tokio::runtime::Handle::try_current().is_ok() {
             return Err("it has a runtime of its own, so call it from a plain #[test]".into());
         }
+        // First, so that no thread that the shim starts once for all is taken for the subject's.
+        let clock = settings.real_clock.map_or(Clock::Ahead, |_| Clock::Real);
+        let runtime = Some(Runtime::start(clock).map_err(refused)?);
         let threads = Threads::new(mark, settings.patience);
         let watchdog = Watchdog::start(settings.patience).map_err(refused)?;
-        Ok(Self { settings, watchdog, runtime: None, threads })
+        Ok(Self { settings, watchdog, runtime, threads })
     }
 
     pub(crate) fn run<'a>(
@@ -197,6 +203,7 @@ impl<'m> Stage<'m> {
             start,
             real_start: std::time::Instant::now(),
             threads_rest: false,
+            is_rough: false,
             lateness: Duration::ZERO,
             time_for_strangers: Duration::ZERO,
         };

@@ -67,6 +67,8 @@ pub(super) struct Threads<'m> {
     spent: HashMap<String, Duration>,
     wait: Option<Wait>,
     pub(super) have_woken_subject: bool,
+    /// At the last look a `spawn_blocking` task was waiting, so tokio will not move the clock.
+    pub(super) hold_the_clock: bool,
     /// The threads that outlasted their allowance in this run, and for how long each had been steady.
     passed_over: Vec<(Suspect, Duration)>,
     doubt: Option<Doubt>,
@@ -102,6 +104,7 @@ impl<'m> Threads<'m> {
             spent: HashMap::new(),
             wait: None,
             have_woken_subject: false,
+            hold_the_clock: false,
             passed_over: Vec::new(),
             doubt: None,
         };
@@ -242,6 +245,7 @@ impl<'m> Threads<'m> {
             return vec![suspect(0, String::new(), Activity::Listening, Kind::New)];
         };
         let mut suspects = Vec::new();
+        self.hold_the_clock = false;
         let is_wanted = |number| self.kinds.get(&number) != Some(&Kind::Ignored);
         for (number, activity) in Vec::from_iter(census::activities(is_wanted)) {
             let kind = self.kinds.entry(number).or_insert(Kind::New);
@@ -250,16 +254,20 @@ impl<'m> Threads<'m> {
             } else if *kind != Kind::Own && activity == Activity::Idle {
                 *kind = Kind::Woken;
             }
-            let Some(name) = census::name_of(number).filter(|_| activity != Activity::Idle) else {
-                continue;
-            };
+            let matters = activity != Activity::Idle || *kind == Kind::Own;
+            let Some(name) = matters.then(|| census::name_of(number)).flatten() else { continue };
+            // Between two tasks, such a thread waits with a time limit.
+            self.hold_the_clock |= name == BLOCKING
+                && *kind == Kind::Own
+                && matches!(activity, Activity::Idle | Activity::Listening);
             if OUR_NAMES.contains(&name.as_str()) {
                 *kind = Kind::Ignored;
             }
             let is_suspect = match (*kind, activity) {
-                (Kind::Ignored | Kind::Earlier(Activity::Working), _) => false,
+                (Kind::Ignored | Kind::Earlier(Activity::Working), _) | (_, Activity::Idle) => {
+                    false
+                }
                 (_, Activity::Working) => true,
-                // These are idle, or tokio holds the clock for them.
                 _ if name == BLOCKING => false,
                 (Kind::Own | Kind::Woken, _) => true,
                 (kind, _) => kind == Kind::New && next == Next::Verdict,

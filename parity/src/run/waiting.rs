@@ -59,6 +59,8 @@ pub(super) struct Waiting<'a, 'm> {
     /// The most by which a heartbeat was late.
     pub(super) lateness: Duration,
     pub(super) time_for_strangers: Duration,
+    /// The clock was moved by hand, and may have passed a timer of tokio 1.
+    pub(super) is_rough: bool,
 }
 
 impl Waiting<'_, '_> {
@@ -180,7 +182,7 @@ impl Waiting<'_, '_> {
             || self.is_reached(goal)
             || woke_task
             || self.probe.recording().gates.first() != gates;
-        self.threads_rest = !waits && !has_tasks;
+        self.threads_rest = !waits && !has_tasks && !self.threads.hold_the_clock;
         waits
     }
 
@@ -211,9 +213,11 @@ impl Waiting<'_, '_> {
             self.rest(goal, latest).await;
             self.lateness = self.lateness.max(latest.elapsed());
         } else if is_closed {
-            // Timers have whole milliseconds, and so must the clock.
-            let milliseconds = (latest - now).as_nanos().div_ceil(1_000_000);
-            tokio::time::advance(Duration::from_nanos_u128(milliseconds * 1_000_000)).await;
+            advance(latest - now).await;
+        } else if self.threads.hold_the_clock {
+            // Only tokio knows its next timer, so the steps must feel their way.
+            advance((latest - now).min(self.start.elapsed() / 8)).await;
+            self.is_rough |= self.is_reached(goal) || self.runtime.has_tasks();
         } else {
             // A timer of tokio 1 may wake a task, and the harness must then look again.
             let turn = self.runtime.has_tasks().then_some(Turn::EndOfRest(now));
@@ -261,6 +265,12 @@ impl Waiting<'_, '_> {
         self.runtime.turns.harness.register(harness);
         self.alarm.harness.register(harness);
     }
+}
+
+/// Timers have whole milliseconds, and so must the clock.
+async fn advance(by: Duration) {
+    let milliseconds = by.as_nanos().div_ceil(1_000_000).max(1);
+    tokio::time::advance(Duration::from_nanos_u128(milliseconds * 1_000_000)).await;
 }
 
 /// Returns whether there were any.

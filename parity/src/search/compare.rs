@@ -2,15 +2,14 @@
 
 use super::known::line_up;
 use super::{Case, Search, Side};
-use crate::probe::Nudge;
-use crate::run::{Doubt, Manner, Observed, TieOrder};
+use crate::run::{Doubt, Manner, Observed};
 use crate::trace::{Entry, Mismatch};
 use crate::{Divergence, Event, Trace};
 use std::borrow::Cow;
 use std::fmt::Debug;
 use std::time::{Duration, Instant};
 
-const MOST_CANCEL_POINTS: usize = 32;
+pub(super) const MOST_CANCEL_POINTS: usize = 32;
 /// How often a run on the real clock is tried before the machine is said to be too busy.
 const TRIES_TO_KEEP_TIME: usize = 8;
 /// tokio's timers are up to this late on an idle machine.
@@ -25,7 +24,8 @@ pub(super) struct Failure<I> {
     pub(super) manner: Manner,
     pub(super) runs: (Observed, Observed),
     pub(super) mismatch: Mismatch,
-    /// The mismatch depends on the order of timers that tie, or nearly do on the real clock.
+    /// The mismatch depends on the order of timers that tie, or nearly do on a clock that is
+    /// real or rough.
     pub(super) is_tied: bool,
 }
 
@@ -47,11 +47,12 @@ impl<I: Clone + Debug + 'static> Search<'_, '_, I> {
             let manner =
                 Manner { cancel_at, cut_delays_over: self.cut_delays_over, ..Manner::default() };
             let runs = self.observe_both(case, manner)?;
-            let was_cancelled =
-                runs.0.trace.events().any(|event| matches!(event, Event::Cancelled));
+            let was_cancelled = runs.0.cancelled_at.is_some();
             let compared = self.compare(case, &runs.0, &runs.1);
             self.count(&runs, cancel_at.map(|_| was_cancelled), compared.is_ok_and(|known| known));
-            if let Err(mismatch) = compared {
+            if let Err(mismatch) = compared
+                && !self.is_alike_at_the_same_time(case, manner, &runs)?
+            {
                 let failure =
                     Failure { case: case.clone(), manner, runs, mismatch, is_tied: false };
                 match self.rule_out_ties(failure)? {
@@ -135,37 +136,7 @@ impl<I: Clone + Debug + 'static> Search<'_, '_, I> {
         Ok(has_known)
     }
 
-    /// A real clock would put two timers that tie in either order, so a port may have either.
-    fn rule_out_ties(&mut self, mut failure: Failure<I>) -> Result<Option<Failure<I>>, Divergence> {
-        let Failure { case, manner, runs: (old, new), mismatch, is_tied } = &mut failure;
-        if let Some(tolerance) = self.check.settings.real_clock {
-            let mut alike = 0;
-            for nudge in [Nudge::Longer(tolerance), Nudge::Shorter(tolerance)] {
-                let (old, new) = self.observe_both(case, Manner { nudge, ..*manner })?;
-                alike += usize::from(self.compare(case, &old, &new).is_ok());
-            }
-            *is_tied = alike == 1 || old.trace.are_swapped(&new.trace, mismatch.at);
-            return Ok((alike < 2).then_some(failure));
-        }
-        // Each order for all ties, and then the best so far with one tie the other way.
-        let flips = (0..old.ties.min(u64::BITS)).map(|tie| 1 << tie);
-        let (mut best, mut alike) = (0, 0);
-        for flip in [0, u64::MAX].into_iter().filter(|_| old.ties > 0).chain(flips) {
-            let tie_order = TieOrder::OneByOne(best ^ flip);
-            let other = self.observe(case, Side::Old, Manner { tie_order, ..*manner })?;
-            let Err(Mismatch { at, .. }) = self.compare(case, &other, new) else { return Ok(None) };
-            *is_tied |= old
-                .trace
-                .first_difference(&other.trace)
-                .is_some_and(|it| it.index <= mismatch.at.0);
-            if at.1 > alike {
-                (best, alike) = (best ^ flip, at.1);
-            }
-        }
-        Ok(Some(failure))
-    }
-
-    fn observe_both(
+    pub(super) fn observe_both(
         &mut self,
         case: &Case<I>,
         manner: Manner,

@@ -1,6 +1,7 @@
 //! Looks for an input on which the sides differ, and shrinks it.
 
 mod compare;
+mod excuses;
 mod known;
 mod verdict;
 

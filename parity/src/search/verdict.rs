@@ -72,6 +72,13 @@ impl<I: Clone + Debug + 'static> Search<'_, '_, I> {
                 "cannot judge the port: two timers or delays may be too close for the real clock",
                 "Move them further apart than the tolerance, or use the virtual clock.".to_owned(),
             )
+        } else if old.is_rough || new.is_rough {
+            (
+                DivergenceKind::CannotJudge,
+                "cannot judge the port: a waiting `spawn_blocking` task keeps tokio's timers from firing on time",
+                "Start that worker with `std::thread::spawn`, or use `Check::real_clock`."
+                    .to_owned(),
+            )
         } else if failure.is_tied {
             (
                 DivergenceKind::CannotJudge,

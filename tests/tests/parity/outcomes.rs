@@ -1,8 +1,8 @@
-use crate::new_event;
+use crate::{ms, new_event};
 use futures::{StreamExt, TryStreamExt, future, stream};
 use futures_migrate_parity::input::Plain;
 use futures_migrate_parity::{
-    self as parity, Check, Event, LegacyInput, ModernInput, Probe, Script,
+    self as parity, Check, Event, LegacyInput, ModernInput, Probe, Script, Step,
 };
 use futures_migrate_tests::{deadline, old_delay};
 use futures01::{Future as _, Stream as _};
@@ -171,6 +171,28 @@ fn cancellation_shows_what_is_left_behind() {
     check(Check::new()).unwrap();
     let divergence = check(Check::new().cancel_at_each_wait()).unwrap_err();
     assert_eq!(divergence.input(), "(Script::from([Pend]), Probe::default()), cancelled at wait 1");
+}
+
+#[test]
+fn a_needless_wake_up_does_not_move_the_cancellation() {
+    let delayed =
+        || Script::<u8, u8>::from([Step::Delay(ms(10)), Step::Item(1), Step::Delay(ms(10))]);
+    let check = |port_holds_guard: bool| {
+        Check::on([(delayed(), Probe::default())]).compare_times().cancel_at_each_wait().streams(
+            |(input, probe)| {
+                let guard = probe.guard("lock");
+                input.inspect(move |_| _ = &guard)
+            },
+            |(input, probe)| {
+                let guard = port_holds_guard.then_some(probe.guard("lock"));
+                let needless =
+                    stream::once(tokio::time::sleep(ms(3))).filter_map(|()| future::ready(None));
+                stream::select(input, needless).inspect(move |_| _ = &guard)
+            },
+        )
+    };
+    check(true).unwrap();
+    check(false).unwrap_err();
 }
 
 #[test]

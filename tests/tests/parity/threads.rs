@@ -1,14 +1,14 @@
 //! Virtual time waits for other threads. Their sleeps here stand for work, and order nothing.
 
 use crate::{assert_fails, ms, new_event};
-use futures::{FutureExt, TryFutureExt};
+use futures::{FutureExt, TryFutureExt, TryStreamExt};
 use futures_cpupool::{Builder, CpuPool};
 use futures_migrate_parity::input::{Plain, Promise, Requests};
 use futures_migrate_parity::{
-    Check, Divergence, DivergenceKind, Event, Probe, Step, Value, service,
+    Check, Divergence, DivergenceKind, Event, Probe, Script, Step, Value, service,
 };
 use futures_migrate_tests::deadline;
-use futures01::Future as _;
+use futures01::{Future as _, Stream as _};
 use std::io::{Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::sync::mpsc;
@@ -136,7 +136,7 @@ fn a_busy_thread_of_another_test_changes_no_verdict() {
     let (start, started) = mpsc::channel();
     let (stop, stopped) = mpsc::channel::<()>();
     let stranger = thread::spawn(move || {
-        started.recv().unwrap();
+        started.recv_timeout(futures_migrate_tests::DEADLINE).unwrap();
         while stopped.try_recv() == Err(mpsc::TryRecvError::Empty) {
             sleep(ms(100));
         }
@@ -269,4 +269,23 @@ fn a_subject_may_spin_while_its_thread_works() {
         )
     });
     result.unwrap();
+}
+
+#[test]
+fn a_blocking_task_that_waits_for_work_does_not_stop_the_clock() {
+    let check = |extra: u32| {
+        Check::<Script<u8, ()>>::new().cases(24).compare_times().futures(
+            |input| input.fold(0, |sum, n| Ok(sum + u32::from(n))),
+            |input| async move {
+                let (work, queue) = mpsc::channel::<u8>();
+                let worker = tokio::task::spawn_blocking(move || queue.iter().map(u32::from).sum());
+                input.try_for_each(move |n| std::future::ready(work.send(n).map_err(drop))).await?;
+                worker.await.map(|sum: u32| sum + extra).map_err(drop)
+            },
+        )
+    };
+    deadline(move || {
+        check(0).unwrap();
+        assert_eq!(new_event(check(1)), Event::Item(Value::new(1u32)));
+    });
 }

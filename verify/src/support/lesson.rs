@@ -23,14 +23,13 @@ use std::time::Duration;
 const CASES: u32 = 96;
 const MOST_RESULTS: usize = 100;
 
-/// How much is compared. Each level has those before it.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
+/// How much is compared.
+#[derive(Clone, Copy, PartialEq)]
 enum Depth {
     /// Results, effects and their times.
     Results,
-    /// When each input is started, read and dropped.
-    Inputs,
-    /// What is left if the subject is dropped at each wait.
+    /// Also when each input is started, read and dropped, and what is left if the subject is
+    /// dropped at each wait.
     Cancellations,
 }
 
@@ -38,12 +37,6 @@ impl<I: Generated, T: Output, E: Output> Pair<'_, I, T, E> {
     /// Compares everything, with a cancellation at each wait.
     pub(crate) fn lesson(&self, name: &str, inputs: impl Strategy<Value = I> + 'static) {
         self.generated(name, inputs.boxed(), Depth::Cancellations);
-    }
-
-    /// For code with a timer. It is not cancelled, since an old timer that is overdue waits once
-    /// more than a new one, and so the waits cannot be matched.
-    pub(crate) fn lesson_of_timing(&self, name: &str, inputs: impl Strategy<Value = I> + 'static) {
-        self.generated(name, inputs.boxed(), Depth::Inputs);
     }
 
     /// Compares results and effects alone.
@@ -58,14 +51,14 @@ impl<I: Generated, T: Output, E: Output> Pair<'_, I, T, E> {
     }
 
     fn generated(&self, name: &str, inputs: BoxedStrategy<I>, depth: Depth) {
-        let case = self.case(depth >= Depth::Inputs);
+        let case = self.case(depth == Depth::Cancellations);
         let pace = prop_oneof![2 => Just(Duration::ZERO), 1 => Just(BEAT), 1 => Just(BEAT * 3)];
         let cases = (inputs, pace).prop_map(move |(input, pace)| case(input, pace));
         let check = Check::with(cases).seed(0);
         self.judge(name, || match depth {
             // Each of these inputs is run several times.
             Depth::Cancellations => check.cases(CASES / 2).cancel_at_each_wait(),
-            _ => check.cases(CASES),
+            Depth::Results => check.cases(CASES),
         });
     }
 
