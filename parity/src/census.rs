@@ -11,9 +11,9 @@ use nix::{
 use std::fs;
 use std::io::Read;
 use std::sync::Mutex;
-#[cfg(target_os = "linux")]
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::time::Duration;
+#[cfg(target_os = "linux")]
+use std::{collections::VecDeque, sync::LazyLock};
 
 /// A new thread comes to its first wait in less CPU time than this.
 const TIME_TO_START: Duration = Duration::from_millis(2);
@@ -76,28 +76,33 @@ pub(crate) struct Mark {
 }
 
 #[cfg(target_os = "linux")]
-const MARKS: [Signal; 6] = [
+const MARKS: [Signal; 8] = [
     Signal::SIGURG,
     Signal::SIGWINCH,
     Signal::SIGIO,
     Signal::SIGPWR,
     Signal::SIGVTALRM,
     Signal::SIGTTIN,
+    Signal::SIGTTOU,
+    Signal::SIGXCPU,
 ];
+
+/// Neither none of the signals nor all, which is what a thread has while it is being started.
+#[cfg(target_os = "linux")]
+static FREE_MARKS: LazyLock<Mutex<VecDeque<u32>>> =
+    LazyLock::new(|| Mutex::new((1..(1 << MARKS.len()) - 1).collect()));
 
 #[cfg(target_os = "linux")]
 impl Mark {
     /// Gives `None` if the system does not tell about threads.
     pub(crate) fn set() -> Option<Self> {
-        static CHECKS: AtomicU32 = AtomicU32::new(0);
         // Some sandboxes have the folder and not the files.
         activity_of(checking_thread()?)?;
-        // Neither none of them nor all, which is what a thread has while it is being started.
-        let bits = 1 + CHECKS.fetch_add(1, Relaxed) % ((1 << MARKS.len()) - 2);
+        let bits = lock(&FREE_MARKS).pop_front()?;
         let chosen = MARKS.into_iter().enumerate().filter(|(bit, _)| bits >> bit & 1 == 1);
         let signals = SigSet::from_iter(chosen.map(|(_, signal)| signal));
-        signals.thread_block().ok()?;
-        Some(Self { number: bits, signals })
+        let mark = Self { number: bits, signals };
+        signals.thread_block().ok().map(|()| mark)
     }
 
     /// Gives `None` if it cannot be told yet.
@@ -116,6 +121,7 @@ impl Mark {
 impl Drop for Mark {
     fn drop(&mut self) {
         let _ = self.signals.thread_unblock();
+        lock(&FREE_MARKS).push_back(self.number);
     }
 }
 

@@ -4,6 +4,7 @@ mod drive;
 mod old_timers;
 pub(crate) mod panics;
 mod runtime;
+mod suspects;
 mod threads;
 mod waiting;
 mod watchdog;

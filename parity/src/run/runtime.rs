@@ -42,7 +42,7 @@ impl Runtime {
         builder
             .enable_all()
             .start_paused(clock != Clock::Real)
-            .thread_name(super::threads::BLOCKING)
+            .thread_name(super::suspects::BLOCKING)
             .on_thread_park(move || before.note_idle())
             .on_thread_unpark(move || after.note_end_of_rest());
         let inner = compat::Runtime::from_builder(&mut builder)?;

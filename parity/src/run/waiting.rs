@@ -7,7 +7,8 @@
 use super::Manner;
 use super::old_timers::OldTimers;
 use super::runtime::{Clock, Runtime, Turn, has_task_woken_from_outside};
-use super::threads::{Awaited, Next, Threads};
+use super::suspects::Next;
+use super::threads::{Awaited, Threads};
 use super::watchdog::Alarm;
 use crate::Probe;
 use crate::gate::Opens;
@@ -182,7 +183,7 @@ impl Waiting<'_, '_> {
             || self.is_reached(goal)
             || woke_task
             || self.probe.recording().gates.first() != gates;
-        self.threads_rest = !waits && !has_tasks && !self.threads.hold_the_clock;
+        self.threads_rest = !waits && !has_tasks && !self.threads.suspects.hold_the_clock;
         waits
     }
 
@@ -214,7 +215,7 @@ impl Waiting<'_, '_> {
             self.lateness = self.lateness.max(latest.elapsed());
         } else if is_closed {
             advance(latest - now).await;
-        } else if self.threads.hold_the_clock {
+        } else if self.threads.suspects.hold_the_clock {
             // Only tokio knows its next timer, so the steps must feel their way.
             advance((latest - now).min(self.start.elapsed() / 8)).await;
             self.is_rough |= self.is_reached(goal) || self.runtime.has_tasks();
