@@ -71,6 +71,17 @@ pub fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
     }
 }
 
+/// Reads byte by byte, so that nothing after `end` is taken.
+pub fn read_until(socket: &mut impl std::io::Read, end: &str) -> String {
+    let mut text = Vec::new();
+    while !text.ends_with(end.as_bytes()) {
+        let mut byte = [0];
+        socket.read_exact(&mut byte).unwrap();
+        text.extend(byte);
+    }
+    String::from_utf8(text).unwrap()
+}
+
 /// Calls a closure when it is dropped.
 #[derive(Debug)]
 pub struct OnDrop<F: FnOnce()>(Option<F>);

@@ -3,6 +3,7 @@
 //! way, in memory and on fixed input.
 
 use crate::http::{BoxError, cause};
+use crate::io::legacy::real_error;
 use crate::support::Silent;
 use futures01::future::{self, ExecuteError, ExecuteErrorKind, Executor, FutureResult};
 use futures01::{Async, Future, Stream, stream};
@@ -135,12 +136,9 @@ fn error_of_last_resort() -> Error {
 }
 
 fn failing(step: Step, error: io::Error) -> Error {
-    // The old code would take this kind for "not ready".
-    let error =
-        if error.kind() == io::ErrorKind::WouldBlock { io::Error::other(error) } else { error };
     // Before the first byte of a request, a failed read would pass for a close.
     let input = if step == Step::Read { b"GET" } else { REQUEST };
-    let script = Script { failure: Some((step, error)), ..Script::reading(input) };
+    let script = Script { failure: Some((step, real_error(error))), ..Script::reading(input) };
     failure_of(script, Ok(Response::<Body>::default()))
 }
 

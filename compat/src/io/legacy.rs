@@ -38,15 +38,12 @@ impl<T> LegacyIo<T> {
 
 /// To old code `WouldBlock` promises a wake-up. As a new error it promises
 /// none, so it gets another kind.
-fn real_error<T>(poll: Poll<io::Result<T>>) -> Poll<io::Result<T>> {
-    poll.map_err(|error| match error.kind() {
-        io::ErrorKind::WouldBlock => io::Error::other(error),
-        _ => error,
-    })
+pub(crate) fn real_error(error: io::Error) -> io::Error {
+    if error.kind() == io::ErrorKind::WouldBlock { io::Error::other(error) } else { error }
 }
 
 fn would_block<T>(poll: Poll<io::Result<T>>) -> io::Result<T> {
-    match real_error(poll) {
+    match poll.map_err(real_error) {
         Poll::Ready(result) => result,
         Poll::Pending => Err(io::ErrorKind::WouldBlock.into()),
     }
@@ -91,7 +88,9 @@ impl<T: AsyncWrite> Write for LegacyIo<T> {
 
 impl<T: AsyncWrite> tokio_io::AsyncWrite for LegacyIo<T> {
     fn shutdown(&mut self) -> futures01::Poll<(), io::Error> {
-        legacy_poll(real_error(self.writes.poll_write(|cx| self.inner.as_mut().poll_shutdown(cx))))
+        legacy_poll(
+            self.writes.poll_write(|cx| self.inner.as_mut().poll_shutdown(cx)).map_err(real_error),
+        )
     }
 
     fn write_buf<B: bytes04::Buf>(&mut self, buf: &mut B) -> futures01::Poll<usize, io::Error> {
@@ -105,7 +104,7 @@ impl<T: AsyncWrite> tokio_io::AsyncWrite for LegacyIo<T> {
         let poll = self
             .writes
             .poll_write(|cx| self.inner.as_mut().poll_write_vectored(cx, &slices[..count]));
-        legacy_poll(real_error(poll).map_ok(|written| {
+        legacy_poll(poll.map_err(real_error).map_ok(|written| {
             buf.advance(written);
             written
         }))

@@ -1,6 +1,7 @@
 //! The other end of a server under test.
 
 use futures_migrate_tests::DEADLINE;
+pub(crate) use futures_migrate_tests::read_until;
 use futures01::{Async, Poll};
 use std::io::{self, Read, Write};
 use std::net::{SocketAddr, TcpListener, TcpStream};
@@ -26,16 +27,6 @@ pub(crate) fn connected(text: &str) -> (TcpStream, tokio01::net::TcpStream) {
     let client = send(listener.local_addr().unwrap(), text);
     let accepted = listener.accept().unwrap().0;
     (client, tokio01::net::TcpStream::from_std(accepted, &Default::default()).unwrap())
-}
-
-pub(crate) fn read_until(socket: &mut impl Read, end: &str) -> String {
-    let mut text = Vec::new();
-    while !text.ends_with(end.as_bytes()) {
-        let mut byte = [0];
-        socket.read_exact(&mut byte).unwrap();
-        text.extend(byte);
-    }
-    String::from_utf8(text).unwrap()
 }
 
 /// All that comes before the server closes.

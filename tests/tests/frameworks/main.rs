@@ -10,6 +10,7 @@ mod warp01;
 
 use futures_migrate_parity::http::{Exchange, Server};
 use futures_migrate_tests::DEADLINE;
+use futures_migrate_tests::read_until;
 use std::io::{Read, Write};
 use std::net::TcpStream;
 
@@ -24,16 +25,6 @@ fn send(server: &Server, bytes: &str) -> TcpStream {
     socket.set_read_timeout(Some(DEADLINE)).unwrap();
     socket.write_all(bytes.as_bytes()).unwrap();
     socket
-}
-
-fn read_until(socket: &mut TcpStream, end: &str) -> String {
-    let mut text = Vec::new();
-    while !text.ends_with(end.as_bytes()) {
-        let mut byte = [0];
-        socket.read_exact(&mut byte).unwrap();
-        text.extend(byte);
-    }
-    String::from_utf8(text).unwrap()
 }
 
 fn read_to_end(socket: &mut TcpStream) -> String {

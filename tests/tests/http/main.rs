@@ -14,6 +14,7 @@ mod wire;
 use futures_migrate_compat as compat;
 use futures_migrate_parity::http::{Exchange, Server};
 use futures_migrate_tests::DEADLINE;
+use futures_migrate_tests::read_until;
 use std::net::TcpStream;
 
 /// The test service on its own old server, and behind the shim.
@@ -51,14 +52,4 @@ fn connect(server: &Server) -> TcpStream {
     let socket = TcpStream::connect(server.address()).unwrap();
     socket.set_read_timeout(Some(DEADLINE)).unwrap();
     socket
-}
-
-fn read_until(socket: &mut TcpStream, end: &str) -> String {
-    let mut text = Vec::new();
-    while !text.ends_with(end.as_bytes()) {
-        let mut byte = [0];
-        std::io::Read::read_exact(socket, &mut byte).unwrap();
-        text.extend(byte);
-    }
-    String::from_utf8(text).unwrap()
 }

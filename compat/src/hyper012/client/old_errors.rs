@@ -5,6 +5,7 @@
 
 use crate::http::BoxError;
 use crate::hyper012::errors::error_of;
+use crate::io::legacy::real_error;
 use crate::support::{Silent, lock};
 use futures01::future::{self, ExecuteError, Executor, FutureResult};
 use futures01::{Async, Future, executor};
@@ -65,11 +66,11 @@ pub(super) fn head_too_large() -> Error {
 }
 
 pub(super) fn read(cause: io::Error) -> Error {
-    fail(request(), Ok(Wire::default()), Some(Err(real(cause))))
+    fail(request(), Ok(Wire::default()), Some(Err(real_error(cause))))
 }
 
 pub(super) fn write(cause: io::Error) -> Error {
-    fail(request(), Ok(Wire { write_error: Some(real(cause)), ..Wire::default() }), None)
+    fail(request(), Ok(Wire { write_error: Some(real_error(cause)), ..Wire::default() }), None)
 }
 
 /// A stream that the server reset with the code `reason`.
@@ -102,11 +103,6 @@ fn request() -> Request<Failing> {
 
 fn replying(text: &str) -> Error {
     fail(request(), Ok(Wire::default()), Some(Ok(Cursor::new(text.into()))))
-}
-
-/// Old code takes `WouldBlock` for a wait.
-fn real(error: io::Error) -> io::Error {
-    if error.kind() == io::ErrorKind::WouldBlock { io::Error::other(error) } else { error }
 }
 
 fn fail(
