@@ -10,6 +10,7 @@ pub const BACKLOG: usize = 64;
 
 // A slow client misses the oldest lines here, and
 // missed the newest when its own channel was full.
+// Its own lines now count towards the backlog too.
 type Room = broadcast::Sender<(usize, String)>;
 
 /// Runs the room until `shutdown`. Clients are numbered from 1.

@@ -54,6 +54,8 @@ where
     F: Future<Output: Send> + 'static,
 {
     let (reply, result) = oneshot::channel();
+    // On the loop's own thread, `job` was called at once.
+    // Now it always waits its turn in the channel.
     // A panic now ends its task alone, where it ended the loop.
     let start = || drop(spawn_local(async { reply.send(job().await) }));
     let _ = remote.0.send(Box::new(start));

@@ -21,6 +21,8 @@ pub fn client() -> Client {
         .build_http()
 }
 
+// These futures borrow the client, where the old ones
+// did not. To spawn one, move a clone into its block.
 /// A page's status and text.
 pub async fn fetch(
     client: &Client,

@@ -5,13 +5,19 @@ use hyper::service::Service;
 use hyper::{Request, Response};
 use hyper_util::rt::{TokioExecutor, TokioIo};
 use hyper_util::server::{conn::auto, graceful::GracefulShutdown};
+use std::io::ErrorKind::ConnectionAborted;
 use std::time::Duration;
 use tokio::net::{TcpListener, TcpStream};
 
 type BoxError = Box<dyn std::error::Error + Send + Sync>;
 
-/// Runs a hyper 1 server that acts as the 0.12 one did, where
-/// 0.11 differs. At `shutdown` it lets requests finish.
+/// Runs a hyper 1 server. At `shutdown` it lets requests finish.
+///
+/// Where 0.11 and 0.12 differ it follows 0.12. Unlike that, it:
+/// - allows 200 HTTP/2 streams at once, and not any number;
+/// - refuses `Content-Length: +2`;
+/// - sends `100 Continue` only if the body is read;
+/// - closes a connection that has sent nothing by the `shutdown`.
 pub async fn serve<S, B>(
     listener: TcpListener,
     make_service: impl Fn() -> S,
@@ -53,8 +59,10 @@ pub async fn accept_until(
         loop {
             match listener.accept().await {
                 Ok((socket, _)) => start(socket),
-                // With `?` here, running out of
-                // descriptors would end the server.
+                // That client has gone, and the next may be waiting.
+                Err(error) if error.kind() == ConnectionAborted => {}
+                // With `?` here, running out of descriptors
+                // would end the server. A real one logs this.
                 Err(_) => {
                     tokio::time::sleep(Duration::from_millis(100)).await
                 }

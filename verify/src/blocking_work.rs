@@ -166,4 +166,10 @@ fn check_from_sync(run: &Run, port: Port) {
             (connected.or_end().is_ok(), receive(&ended))
         },
     );
+    run.promise("from_sync runs its tasks on the caller's thread", Some(1), move || {
+        let caller = thread::current().id();
+        let task = async move { Ok(Some(u32::from(thread::current().id() == caller))) };
+        let spawned = async { tokio::spawn(task).await.map_err(|_| "lost")? };
+        (port.from_sync)(spawned.boxed()).or_end().ok().flatten()
+    });
 }

@@ -66,14 +66,17 @@ pub(crate) fn check(run: &Run, port: Port) {
         (false, move || has_newest),
         (true, move || has_newest),
     );
+    let (mut slow, _speaker, mut witness) = flood(server.address);
+    slow.say("I am behind\n");
+    run.see("a client that is behind is still heard", witness.hear().ends_with("I am behind\n"));
     check_accept_errors(run, old_serve, port.serve);
 }
 
 /// Far more lines than the backlog and the buffers hold.
 const FLOOD: usize = 160;
 
-/// The numbers of the lines that a client gets, if it reads none until the last has been sent.
-fn heard_by_a_slow_client(address: SocketAddr) -> Vec<usize> {
+/// A client that reads nothing, one that has sent it the flood, and one that has heard it all.
+fn flood(address: SocketAddr) -> (Peer, Peer, Peer) {
     const AT_ONCE: usize = 32;
     let mut slow = Peer::narrow(address);
     slow.hear();
@@ -82,6 +85,12 @@ fn heard_by_a_slow_client(address: SocketAddr) -> Vec<usize> {
         speaker.say(&String::from_iter((first..first + AT_ONCE).map(|n| format!("{n:1000}\n"))));
         (0..AT_ONCE).for_each(|_| drop(witness.hear()));
     }
+    (slow, speaker, witness)
+}
+
+/// The numbers of the lines that a client gets, if it reads none until the last has been sent.
+fn heard_by_a_slow_client(address: SocketAddr) -> Vec<usize> {
+    let (mut slow, mut speaker, mut witness) = flood(address);
     let mut next = || slow.hear().split_whitespace().nth(1)?.parse().ok();
     let mut heard = Vec::from_iter((0..old::BACKLOG).map_while(|_| next()));
     // Only now is there room for this line.

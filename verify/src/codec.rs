@@ -72,6 +72,20 @@ pub(crate) fn check(run: &Run, port: Port) {
         (vec(0..5usize, 0..4).prop_map(move |it| frames(&it)), writer()),
     );
 
+    let after_a_refusal = run.futures(
+        |writer: OldWriter| {
+            let mut sink = codec01::FramedWrite::new(writer, old::Frames);
+            _ = sink.start_send(vec![0; old::MAX_FRAME + 1]);
+            sink.send(b"next".into()).map(drop).map_err(drop)
+        },
+        move |writer| async move {
+            let mut sink = (port.encode)(writer);
+            _ = sink.feed(vec![0; old::MAX_FRAME + 1]).await;
+            sink.send(b"next".into()).await.map_err(drop)
+        },
+    );
+    after_a_refusal.lesson_on("a refused frame leaves no byte behind", [Writer::new([], [])]);
+
     const TOO_LONG: &[u8] = b"\xff\xff";
     run.stated(
         "the stream ends after an error",

@@ -119,6 +119,13 @@ pub(crate) fn check(run: &Run, port: Port) {
         (true, move || ended),
         (false, move || ended),
     );
+    run.promise("nor does a panic before the job has its future", Ok(Ok(1)), move || {
+        let event_loop = Loop::start(Generation::New, port);
+        let remote = event_loop.remote.1.as_ref().expect("a new loop");
+        drop((port.submit)(remote, Box::new(unwind)));
+        let next = (port.submit)(remote, Box::new(|| async { Ok(1) }.boxed_local()));
+        futures::executor::block_on(next)
+    });
     check_after(run, port);
 
     let (_listener, address) = listen();

@@ -28,6 +28,8 @@ pub(crate) fn check(run: &Run, port: Port) {
     let paused = ready([1]).and(Step::Pend).and(Step::Item(2));
     forward.example("a flush sends a short batch", (paused, accepts(), Plain(3)));
     forward.example("a refusal", (ready(1..=5), Destination::new([Reply::Fail], []), Plain(2)));
+    let closed = Destination::new([Reply::FailWhenAsked], []);
+    forward.example("a sink that cannot be ready", (ready(1..=5), closed, Plain(2)));
     forward.cancelled("a sink", (ready([1]).and(Step::Never), accepts(), Plain(2)));
     let inputs = (items(pause(), item()), destination(), (0..4usize).prop_map(Plain));
     forward.lesson("a slow sink holds the sender back, and loses nothing", inputs);

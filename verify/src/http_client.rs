@@ -1,6 +1,6 @@
 //! Pages are fetched whole and at once, over pooled connections, and the losers are dropped.
 
-use crate::site::{Page, Site};
+use crate::site::{Page, Site, check_cancelled};
 use crate::support::*;
 use futures_migrate_legacy::http_client as old;
 use futures_migrate_modern::http_client as new;
@@ -113,6 +113,13 @@ pub(crate) fn check(run: &Run, port: Port) {
     loser.rest();
     run.see("the loser's connection is closed", results());
 
+    check_cancelled(
+        run,
+        |site| old::all_titles(&old::client(), parse(vec![format!("http://{site}/")])),
+        move |site| async move {
+            (port.all_titles)(&(port.client)(), parse(vec![format!("http://{site}/")])).await
+        },
+    );
     check_fetch(run, port, &site);
 }
 

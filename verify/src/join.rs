@@ -22,6 +22,7 @@ pub(crate) fn check(run: &Run, port: Port) {
     all.example("all", vec![ok(1).slow().slow(), ok(2), ok(3).slow()]);
     all.example("the 40th fails", [vec![never(); 39], vec![err("down")]].concat());
 
+    both.example("of two errors at once", (err("first").slow(), err("second").slow()));
     both.cancelled("both", (ok(1), never()));
     all.cancelled("all", vec![never(), ok(2)]);
     both.lesson("both run at once, until the first error", (any_future(), any_future()));

@@ -1,6 +1,6 @@
 //! A crawl visits each page once, keeps to its bound, and uses all of it.
 
-use crate::site::{Page, Site};
+use crate::site::{Page, Site, check_cancelled};
 use crate::support::*;
 use futures_migrate_legacy::link_checker as old;
 use futures_migrate_modern::http_client::Client;
@@ -98,4 +98,9 @@ pub(crate) fn check(run: &Run, port: Port) {
         }
     });
     run.see("a slow page holds up one place only", crawl(&site, 2).len());
+    check_cancelled(
+        run,
+        |site| old::check(futures_migrate_legacy::http_client::client(), site, 1),
+        move |site| (port.check)(futures_migrate_modern::http_client::client(), site, 1),
+    );
 }

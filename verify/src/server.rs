@@ -106,7 +106,16 @@ pub(crate) fn check_http(run: &Run, start: impl Fn(TcpListener, &'static str) ->
         let lines = exchange.send(address, PATIENCE).or_end().lines();
         run.probe.effect(format_args!("{label}: {}", lines.join(", ")));
     }
-    run.see("HTTP/2", on_new(get_by_http2(address)).ok());
+    let (answer, streams) = on_new(get_by_http2(address)).ok().unzip();
+    run.see("HTTP/2", answer);
+    run.see("streams side by side", streams >= Some(100));
+    let has_limit = streams < Some(1000);
+    run.stated(
+        "HTTP/2 has a limit on streams",
+        (false, move || has_limit),
+        (true, move || has_limit),
+    );
+    check_heads(run, address);
 
     silent.say(GET).hear();
     server.shut_down()();
@@ -131,14 +140,41 @@ pub(crate) fn check_http(run: &Run, start: impl Fn(TcpListener, &'static str) ->
     end();
 }
 
-async fn get_by_http2(address: SocketAddr) -> Result<(u16, bytes::Bytes), h2::Error> {
+fn check_heads(run: &Run, address: SocketAddr) {
+    let head = |header: &str| {
+        let mut client = Peer::connect(address);
+        client.say(&format!("POST / HTTP/1.1\r\nhost: test\r\n{header}\r\n\r\n"));
+        Vec::from_iter(std::iter::repeat_with(|| client.hear()).take_while(|line| line.len() > 2))
+    };
+    let names = head(&format!("cookie: {}", "x".repeat(100_000)));
+    let mut names = Vec::from_iter(names.iter().filter_map(|line| line.split([':', '\r']).next()));
+    names.sort_unstable();
+    run.see("the head of the answer to a long one", names);
+    for (name, header, before, now) in [
+        ("a length with a sign is refused", "content-length: +0", "200", "400"),
+        (
+            "a body that is not read is not asked for",
+            "expect: 100-continue\r\ncontent-length: 1",
+            "100",
+            "200",
+        ),
+    ] {
+        let status = head(header).first().and_then(|line| Some(line.get(9..12)?.to_owned()));
+        let again = status.clone();
+        run.stated(name, (Some(before.into()), || status), (Some(now.into()), || again));
+    }
+}
+
+/// The answer, and how many streams the server allows.
+async fn get_by_http2(address: SocketAddr) -> Result<((u16, bytes::Bytes), usize), h2::Error> {
     let (client, connection) =
         h2::client::handshake(TcpStream::connect(address).await.or_end()).await?;
     tokio::spawn(connection);
     let request = hyper::Request::get("http://test/").body(()).expect("a valid request");
-    let mut response = client.ready().await?.send_request(request, true)?.0.await?;
+    let mut client = client.ready().await?;
+    let mut response = client.send_request(request, true)?.0.await?;
     let text = response.body_mut().data().await.transpose()?;
-    Ok((response.status().as_u16(), text.unwrap_or_default()))
+    Ok(((response.status().as_u16(), text.unwrap_or_default()), client.current_max_send_streams()))
 }
 
 /// What hyper 0.12's server did too, and only a paused clock can show in time.

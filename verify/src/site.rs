@@ -100,3 +100,27 @@ impl Site {
         self.connections.load(SeqCst)
     }
 }
+
+/// Cancels a client whose request has no answer yet, and waits until it has hung up.
+pub(crate) fn check_cancelled<O, N>(
+    run: &Run,
+    old: impl Fn(SocketAddr) -> O + Copy + Send + Sync + 'static,
+    new: impl Fn(SocketAddr) -> N + Copy + Send + Sync + 'static,
+) where
+    O: Future01 + Send + 'static,
+    N: Future + Send + 'static,
+{
+    let until = run.futures(
+        move |(site, stop): (_, OldFuture<(), ()>)| {
+            old(site).select2(stop).then(|_| Ok::<(), ()>(()))
+        },
+        move |(site, stop)| futures::future::select(Box::pin(new(site)), stop).map(|_| Ok(())),
+    );
+    let ((listener, address), (cancel, signal)) = (listen(), stop());
+    let results = until.start((Plain(address), signal));
+    let mut server = Peer::accept(listener);
+    server.hear();
+    drop(cancel);
+    server.rest();
+    run.see("a cancellation closes the connection", results());
+}

@@ -7,6 +7,10 @@ use futures_migrate_legacy as old;
 use futures_migrate_modern as new;
 use futures01::{Future, Stream, future};
 use http_body_util::{BodyExt, Full};
+use hyper::body::{Body, Incoming};
+use hyper::service::HttpService;
+use hyper_util::rt::{TokioIo, TokioTimer};
+use hyper_util::server::graceful::GracefulShutdown;
 use std::io::{BufRead, BufReader, Lines, Write};
 use std::net::{SocketAddr, TcpListener};
 use std::process::{Child, ChildStdout, Command, Stdio};
@@ -104,12 +108,9 @@ fn serve(name: &str, listener: TcpListener) {
             "0.12 serve" => compat::hyper012::serve(listener, factory012, never).await.unwrap(),
             "0.11 serve" => compat::hyper011::serve(listener, || Ok(service011()), never).await,
             "0.12 into_modern" => {
-                new::server::serve(listener, || compat::hyper012::into_modern(service012()), never)
-                    .await
+                http1(listener, || compat::hyper012::into_modern(service012())).await
             }
-            "1" => {
-                new::server::serve(listener, || hyper::service::service_fn(rewrite), never).await
-            }
+            "1" => http1(listener, || hyper::service::service_fn(rewrite)).await,
             _ => panic!("there is no server {name:?}"),
         }
     });
@@ -162,3 +163,22 @@ impl Running {
         assert!(self.child.wait().unwrap().success());
     }
 }
+
+/// hyper 1's server for HTTP/1 alone, with its header timer and a graceful shutdown.
+async fn http1<S, B>(listener: tokio::net::TcpListener, make_service: impl Fn() -> S)
+where
+    S: HttpService<Incoming, ResBody = B, Future: Send, Error: Into<BoxError>> + Send + 'static,
+    B: Body<Data: Send, Error: Into<BoxError>> + Send + 'static,
+{
+    let (connections, mut builder) =
+        (GracefulShutdown::new(), hyper::server::conn::http1::Builder::new());
+    builder.half_close(true).timer(TokioTimer::new());
+    new::server::accept_until(listener, std::future::pending::<()>(), |socket| {
+        tokio::spawn(
+            connections.watch(builder.serve_connection(TokioIo::new(socket), make_service())),
+        );
+    })
+    .await;
+}
+
+type BoxError = Box<dyn std::error::Error + Send + Sync>;

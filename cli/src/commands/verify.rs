@@ -67,9 +67,12 @@ fn table(reports: &[Report], verbose: bool, out: &mut String) -> std::fmt::Resul
         writeln!(out)?;
         for way in &report.ways {
             if verbose && (way.way == "old" || way.outcome != "ok") {
-                way.events
-                    .iter()
-                    .try_for_each(|event| writeln!(out, "    {} | {event}", way.way))?;
+                for event in &way.events {
+                    // Every way lists these, though they are about the port.
+                    let of_port =
+                        ["lesson: ", "stated difference: "].iter().any(|it| event.starts_with(it));
+                    writeln!(out, "    {} | {event}", if of_port { "new" } else { way.way })?;
+                }
             }
             if let Some(difference) = &way.first_difference {
                 // A broken lesson is one event, with a bar before each of its details.

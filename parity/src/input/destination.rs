@@ -19,6 +19,9 @@ pub enum Reply {
     Slow,
     /// Fails.
     Fail,
+    /// Fails already in `poll_ready`, as a channel with no receiver does. It is never generated,
+    /// because a faithful port may ask at times when the old code had no item to send.
+    FailWhenAsked,
 }
 
 impl Arbitrary for Reply {
@@ -51,11 +54,11 @@ impl Arbitrary for Refused {
     }
 }
 
-fn player(replies: &[Reply], probe: &Probe) -> Player<(), Refused> {
+fn player(replies: &[Reply], probe: &Probe) -> Player<(), Reply> {
     let steps = replies.iter().flat_map(|reply| match reply {
         Reply::Accept => vec![Step::Item(())],
         Reply::Slow => vec![Step::Pend, Step::Item(())],
-        Reply::Fail => vec![Step::Error(Refused)],
+        Reply::Fail | Reply::FailWhenAsked => vec![Step::Error(*reply)],
     });
     Player::new(steps, probe)
 }
@@ -64,7 +67,7 @@ fn player(replies: &[Reply], probe: &Probe) -> Player<(), Refused> {
 /// nothing to flush is not an event: how often that is asked for is a poll count.
 #[derive(Debug)]
 pub(super) struct Finishing {
-    replies: Player<(), Refused>,
+    replies: Player<(), Reply>,
     place: usize,
     unflushed: bool,
     closed: bool,
@@ -94,7 +97,7 @@ impl Finishing {
     }
 
     fn finish(&mut self, cx: &mut Context<'_>, event: Event) -> Poll<Result<(), Refused>> {
-        ready!(self.replies.poll_next(cx)).transpose()?;
+        ready!(self.replies.poll_next(cx)).transpose().map_err(|_| Refused)?;
         self.unflushed = false;
         self.replies.probe.record_at(self.place, event);
         Poll::Ready(Ok(()))
@@ -167,7 +170,7 @@ impl<T: Observable> Input for Destination<T> {
 /// A [`Destination`] as a std sink. Always `Unpin`.
 #[derive(Debug)]
 pub struct ModernDestination<T> {
-    items: Player<(), Refused>,
+    items: Player<(), Reply>,
     finishing: Finishing,
     item: PhantomData<fn(T)>,
 }
@@ -176,11 +179,16 @@ impl<T: Observable> futures::Sink<T> for ModernDestination<T> {
     type Error = Refused;
 
     fn poll_ready(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<(), Refused>> {
-        self.items.poll_ready(cx).map(Ok)
+        ready!(self.items.poll_ready(cx));
+        Poll::Ready(if self.items.take_if(&Step::Error(Reply::FailWhenAsked)) {
+            Err(Refused)
+        } else {
+            Ok(())
+        })
     }
 
     fn start_send(mut self: Pin<&mut Self>, item: T) -> Result<(), Refused> {
-        self.items.take().transpose()?;
+        self.items.take().transpose().map_err(|_| Refused)?;
         self.finishing.took(Event::Sent(Value::new(item)));
         Ok(())
     }
@@ -203,7 +211,7 @@ impl<T: Observable> futures01::Sink for LegacyDestination<T> {
     type SinkError = Refused;
 
     fn start_send(&mut self, item: T) -> StartSend<T, Refused> {
-        match poll_legacy(|cx| self.0.items.poll_ready(cx).map(Ok))? {
+        match poll_legacy(|cx| futures::Sink::poll_ready(Pin::new(&mut self.0), cx))? {
             Async::Ready(()) => {
                 futures::Sink::start_send(Pin::new(&mut self.0), item).map(|()| AsyncSink::Ready)
             }

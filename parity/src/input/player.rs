@@ -100,6 +100,13 @@ impl<T, E> Player<T, E> {
         self.poll_ready(cx).map(|()| self.take())
     }
 
+    pub(super) fn take_if(&mut self, step: &Step<T, E>) -> bool
+    where
+        Step<T, E>: PartialEq,
+    {
+        self.steps.front() == Some(step) && self.take().is_some()
+    }
+
     pub(super) fn put_back(&mut self, item: T) {
         self.steps.push_front(Step::Item(item));
     }

@@ -23,6 +23,9 @@ wrong_ports! { blocking_work:
     "has no timers" breaks "from sync" {
         from_sync: |future| Ok(Builder::new_current_thread().enable_io().build()?.block_on(future))
     }
+    "starts a pool of threads" breaks "on the caller's thread" {
+        from_sync: |future| Ok(tokio::runtime::Runtime::new()?.block_on(future))
+    }
     "has no sockets" breaks "from_sync has sockets" {
         from_sync: |future| {
             Ok(Builder::new_current_thread().enable_time().build()?.block_on(future))

@@ -7,6 +7,8 @@ use tokio_util::codec::{Framed, LinesCodec};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Flaw {
+    /// Every port here has this one too.
+    ReadsOrWrites,
     Echoes,
     ShortBacklog,
     NoBound,
@@ -59,6 +61,9 @@ wrong_ports! { broadcast_chat:
     }
     "drops a client that lags" breaks "a slow client" {
         serve: |listener, stop| room(Flaw::DropsWhoLags, listener, stop)
+    }
+    "does not read while it writes" breaks "is still heard" {
+        serve: |listener, stop| room(Flaw::ReadsOrWrites, listener, stop)
     }
     "keeps a client that has left" breaks "is let go" {
         serve: |listener, stop| room(Flaw::KeepsWhoHasLeft, listener, stop)

@@ -20,6 +20,17 @@ impl Decoder for Hasty {
     }
 }
 
+/// Has written a byte by the time that it refuses a frame.
+struct Untidy;
+
+impl Encoder<Vec<u8>> for Untidy {
+    type Error = io::Error;
+
+    fn encode(&mut self, frame: Vec<u8>, target: &mut BytesMut) -> io::Result<()> {
+        Frames.encode(frame, target).inspect_err(|_| target.extend_from_slice(&[4]))
+    }
+}
+
 /// Frames of up to 65,535 bytes.
 fn unbounded() -> length_delimited::Builder {
     *LengthDelimitedCodec::builder().length_field_length(2)
@@ -44,6 +55,9 @@ wrong_ports! { codec:
     }
     "writes frames of any length" breaks "over the limit is refused" {
         encode: |writer| encode(unbounded().new_codec(), writer)
+    }
+    "leaves part of a refused frame" breaks "leaves no byte behind" {
+        encode: |writer| Box::pin(FramedWrite::new(writer, Untidy))
     }
     "is one short of the longest frame" breaks "the longest frame is read" {
         decode: |reader| unbounded().max_frame_length(MAX_FRAME - 1).new_read(reader).boxed()

@@ -22,6 +22,18 @@ wrong_ports! { core_handle:
     "waits for the tasks that are left" breaks "is lost with the loop" {
         run: |main| new::run(|remote| main(remote).then(|()| std::future::pending()))
     }
+    "lets a panic at a job's start end the loop" breaks "a panic before the job" {
+        submit: |remote, job| {
+            thread_local!(static HAS_ENDED: std::cell::Cell<bool> = const { std::cell::Cell::new(false) });
+            let start = || {
+                if HAS_ENDED.replace(true) { unwind::<()>() }
+                let work = job();
+                HAS_ENDED.set(false);
+                work
+            };
+            new::submit(remote, start).map_err(drop).boxed()
+        }
+    }
     "calls the job at once" breaks "timers" { after: |_, job| job() }
     "starts its clock in the task" breaks "the delay runs from the call" {
         after: |delay, job| drop(spawn_local(async move { new::after(delay, job) }))

@@ -8,27 +8,29 @@ use std::task::{Context, Poll};
 #[derive(PartialEq)]
 enum Flaw {
     AlwaysReady,
+    IgnoresAnError,
     NoFlush,
     CloseOnlyFlushes,
 }
 
-struct Flawed(Flaw, NewSink<u32>);
+struct Flawed<T>(Flaw, NewSink<T>);
 
 fn flawed(flaw: Flaw, sink: NewSink<Vec<u32>>, size: usize) -> NewSink<u32> {
     Box::pin(Flawed(flaw, Box::pin(Batches::new(sink, size))))
 }
 
-impl Sink<u32> for Flawed {
+impl<T> Sink<T> for Flawed<T> {
     type Error = Refused;
 
     fn poll_ready(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<(), Refused>> {
         match self.1.poll_ready_unpin(cx) {
             Poll::Pending if self.0 == Flaw::AlwaysReady => Poll::Ready(Ok(())),
+            Poll::Ready(Err(_)) if self.0 == Flaw::IgnoresAnError => Poll::Ready(Ok(())),
             poll => poll,
         }
     }
 
-    fn start_send(mut self: Pin<&mut Self>, item: u32) -> Result<(), Refused> {
+    fn start_send(mut self: Pin<&mut Self>, item: T) -> Result<(), Refused> {
         self.1.start_send_unpin(item)
     }
 
@@ -48,6 +50,9 @@ impl Sink<u32> for Flawed {
 wrong_ports! { custom_sink:
     "is always ready" breaks "holds the sender back" {
         batches: |sink, size| flawed(Flaw::AlwaysReady, sink, size)
+    }
+    "overlooks an error of poll_ready" breaks "a sink that cannot be ready" {
+        batches: |sink, size| Box::pin(Batches::new(Flawed(Flaw::IgnoresAnError, sink), size))
     }
     "holds a short batch at a flush" breaks "sent [1]" {
         batches: |sink, size| flawed(Flaw::NoFlush, sink, size)

@@ -33,4 +33,13 @@ wrong_ports! { hello_service_fn:
     "waits ten seconds at the shutdown" breaks "however long it takes" {
         serve: |listener, text, stop| hello(Flaw::WaitsTenSeconds, listener, text, stop)
     }
+    "allows one stream" breaks "streams side by side" {
+        serve: |listener, text, stop| hello(Flaw::OneStream, listener, text, stop)
+    }
+    "has a small buffer" breaks "the answer to a long one" {
+        serve: |listener, text, stop| hello(Flaw::SmallBuffer, listener, text, stop)
+    }
+    "writes names in title case" breaks "the answer to a long one" {
+        serve: |listener, text, stop| hello(Flaw::TitleCase, listener, text, stop)
+    }
 }

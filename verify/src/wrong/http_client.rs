@@ -51,6 +51,13 @@ wrong_ports! { http_client:
             })
         }
     }
+    "fetches each page in a task" breaks "a cancellation closes" {
+        all_titles: |client, pages| {
+            let spawn = |title| tokio::spawn(title).map(Result::unwrap);
+            futures_migrate_modern::join::all(titles(client, pages).into_iter().map(spawn).collect())
+                .boxed()
+        }
+    }
     "reads one piece of the body" breaks "every piece" {
         fetch: |client, page| {
             Box::pin(async {

@@ -9,6 +9,9 @@ wrong_ports! { join:
     "polls the second first" breaks "both run at once" {
         both: |a, b| future::try_join(b, a).map_ok(|(b, a)| (a, b)).boxed()
     }
+    "uses tokio's macro, which takes turns" breaks "of two errors at once" {
+        both: |a, b| async { tokio::try_join!(a, b) }.boxed()
+    }
     "uses try_join_all" breaks "the 40th fails" { all: |all| future::try_join_all(all).boxed() }
     "gives items as they come" breaks "all Ok([1, 2, 3])" {
         all: |all| FuturesUnordered::from_iter(all).try_collect().boxed()

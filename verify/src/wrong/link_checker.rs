@@ -39,6 +39,11 @@ wrong_ports! { link_checker:
             check(client, site, at_once).map(answered).boxed()
         }
     }
+    "crawls in a task" breaks "a cancellation closes" {
+        check: |client, site, at_once| {
+            async move { tokio::spawn(check(client, site, at_once)).await.unwrap() }.boxed()
+        }
+    }
     "waits for pages in order" breaks "a slow page" {
         check: |client, site, at_once| in_order(client, site, at_once).boxed()
     }

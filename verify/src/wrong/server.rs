@@ -13,6 +13,9 @@ use tokio::time::timeout;
 pub(super) enum Flaw {
     NoHalfClose,
     NoHttp2,
+    OneStream,
+    SmallBuffer,
+    TitleCase,
     HeaderTimer,
     OneAtATime,
     NoWaitAtShutdown,
@@ -30,6 +33,9 @@ pub(super) fn hello(
     builder.http1().half_close(flaw != Flaw::NoHalfClose);
     match flaw {
         Flaw::NoHttp2 => builder = builder.http1_only(),
+        Flaw::OneStream => _ = builder.http2().max_concurrent_streams(1),
+        Flaw::SmallBuffer => _ = builder.http1().max_buf_size(8192),
+        Flaw::TitleCase => _ = builder.http1().title_case_headers(true),
         Flaw::HeaderTimer => _ = builder.http1().timer(TokioTimer::new()),
         _ => {}
     }
