@@ -143,7 +143,17 @@ fn a_shutdown_drops_every_task_and_cancels_new_ones_within_spawn() {
                 let cancelled = Handle::current().spawn(async {}).now_or_never();
                 report.send((cancelled.is_some_and(|it| it.is_err()), is_put_off())).unwrap();
             });
-            runtime().spawn(std::future::pending().map(|()| drop(held)));
+            let (runtime, (start, started)) = (runtime(), tokio::sync::oneshot::channel());
+            let task = async { start.send(()) }.then(|_| std::future::pending());
+            runtime.spawn(task.map(|()| drop(held)));
+            // A task that is in a poll at the shutdown is dropped by that poll's worker instead.
+            runtime.block_on(started).unwrap();
+            let metrics = runtime.metrics();
+            let is_parked = |worker| metrics.worker_park_unpark_count(worker) % 2 == 1;
+            eventually("the workers rest", || {
+                metrics.num_workers() == 1 || (0..metrics.num_workers()).all(is_parked)
+            });
+            drop(runtime);
             assert_eq!(reports.try_recv(), Ok((true, false)));
         });
     }
