@@ -196,6 +196,7 @@ impl Run<'_, '_> {
     async fn settle(&mut self) {
         self.waiting.threads_rest = false;
         let began = self.waiting.start.elapsed();
+        self.observed.ended_at = Some(began);
         let is_real = self.waiting.runtime.clock == Clock::Real;
         let limit = began + if is_real { SETTLE_ON_THE_REAL_CLOCK } else { SETTLE_AT_MOST.0 };
         let (mut ticks, mut late_ticks) = (0, 0);
@@ -210,7 +211,7 @@ impl Run<'_, '_> {
                 Waited::Ticked if ticks < MOST_TICKS && late_ticks < SETTLE_AT_MOST.1 => {}
                 _ => {
                     self.observed.out_of_patience = waited == Waited::OutOfPatience;
-                    self.observed.watched_until = Some(now);
+                    self.observed.settled_for = Some(now - began);
                     break;
                 }
             }

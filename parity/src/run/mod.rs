@@ -71,9 +71,12 @@ pub(crate) struct Observed {
     pub(crate) trace: Trace,
     pub(crate) doubt: Option<Doubt>,
     pub(crate) cancelled_at: Option<Duration>,
-    /// Set if the harness stopped watching while things still happened. The other side's
-    /// events count only before this time.
+    /// Set if the harness stopped watching the subject while timers still ticked. The other
+    /// side's events count only before this time.
     pub(crate) watched_until: Option<Duration>,
+    pub(crate) ended_at: Option<Duration>,
+    /// The same for what the subject left behind, counted from each side's own end.
+    pub(crate) settled_for: Option<Duration>,
     /// It stopped because of [`Manner::cut_delays_over`].
     pub(crate) was_cut_short: bool,
     /// How often timers ticked during such delays, and how long that took.

@@ -228,14 +228,21 @@ impl<I: Clone + Debug + 'static> Search<'_, '_, I> {
 /// The two traces, for as long as both runs were watched.
 pub(super) fn watched<'a>(a: &'a Observed, b: &'a Observed) -> (Cow<'a, Trace>, Cow<'a, Trace>) {
     let until = a.watched_until.into_iter().chain(b.watched_until).min();
+    let settled_for = a.settled_for.into_iter().chain(b.settled_for).min();
     let was_cut_short = a.was_cut_short || b.was_cut_short;
     let cut = |run: &'a Observed| {
-        let Some(until) = until else { return Cow::Borrowed(&run.trace) };
+        if until.or(settled_for).is_none() {
+            return Cow::Borrowed(&run.trace);
+        }
+        let margin = run.trace.tolerance.unwrap_or_default();
+        let settled_at =
+            run.ended_at.zip(settled_for).map(|(end, time)| end + time.saturating_sub(margin));
+        let is_watched = |time: Duration| {
+            until.is_none_or(|until| time < until)
+                && (Some(time) <= run.ended_at || settled_at.is_none_or(|end| time < end))
+        };
         let mut trace = run.trace.clone();
-        let margin = trace.tolerance.unwrap_or_default();
-        trace
-            .entries
-            .retain(|entry| entry.time.map_or(!was_cut_short, |time| time + margin < until));
+        trace.entries.retain(|entry| entry.time.map_or(!was_cut_short, is_watched));
         Cow::Owned(trace)
     };
     (cut(a), cut(b))

@@ -1,5 +1,6 @@
 //! Compares two traces on past the differences that the user has declared.
 
+use crate::Event;
 use crate::run::panics;
 use crate::trace::{Difference, Mismatch, Position, Trace};
 use std::collections::HashSet;
@@ -34,12 +35,10 @@ pub(super) fn line_up(
         let new_is_known =
             is_known_alone(Difference { old: None, old_place: None, ..difference.clone() });
         let (has_old, has_new) = (difference.old.is_some(), difference.new.is_some());
-        // If a side is declared to end here, the other's later events have nothing to match.
-        let ends_here = |trace: &Trace, index: usize| index + 1 == trace.entries.len();
-        if has_old
-            && has_new
-            && ((ends_here(old, i) && !new_is_known) || (ends_here(new, j) && !old_is_known))
-        {
+        // If a side is declared to end here, the other's later results have nothing to match.
+        let old_ends_early = i + 1 == old.entries.len() && !new_is_known && goes_on(new, j);
+        let new_ends_early = j + 1 == new.entries.len() && !old_is_known && goes_on(old, i);
+        if old_ends_early || new_ends_early {
             return Ok(());
         }
         let heals = |from: Position| old.skip_alike(new, from) != from;
@@ -48,4 +47,10 @@ pub(super) fn line_up(
         ways.extend((has_old && has_new).then_some((i + 1, j + 1)));
     }
     Err(furthest.unwrap_or_default())
+}
+
+/// Whether the subject has yet to end after this event.
+fn goes_on(trace: &Trace, index: usize) -> bool {
+    let mut later = trace.events().skip(index + 1);
+    later.any(|event| event.is_result() || event.is_stop() || *event == Event::End)
 }

@@ -9,6 +9,10 @@ use std::fmt::Debug;
 use std::time::{Duration, Instant};
 
 const RERUNS: usize = 16;
+const DIFFERS: &str = "the port differs from the old code";
+const NOT_REPLAYED: &str = "This holds unless a side reads the real clock, with `std::time::Instant` \
+    or a timer that has its own thread. To have that ruled out by a replay in real time, set \
+    `Check::patience` to";
 
 /// Two traces of one side, and where they part.
 type Disagreement = ((Trace, Trace), Mismatch);
@@ -66,38 +70,13 @@ impl<I: Clone + Debug + 'static> Search<'_, '_, I> {
         }
         let (old_trace, new_trace) = watched(old, new);
         let traces = (old_trace.into_owned(), new_trace.into_owned());
-        let (kind, headline, advice) = if failure.is_tied && !old.on_virtual_clock {
-            (
-                DivergenceKind::CannotJudge,
-                "cannot judge the port: two timers or delays may be too close for the real clock",
-                "Move them further apart than the tolerance, or use the virtual clock.".to_owned(),
-            )
-        } else if old.is_rough || new.is_rough {
-            (
-                DivergenceKind::CannotJudge,
-                "cannot judge the port: a waiting `spawn_blocking` task keeps tokio's timers from firing on time",
-                "Start that worker with `std::thread::spawn`, or use `Check::real_clock`."
-                    .to_owned(),
-            )
-        } else if failure.is_tied {
-            (
-                DivergenceKind::CannotJudge,
-                "cannot judge the port: two timers tie, and their order changes what the old side does",
-                "None of the orders that were tried gives the port's events. Move one timer by a millisecond on both sides.".to_owned(),
-            )
-        } else if old.on_virtual_clock && !can_pace {
-            (
-                DivergenceKind::Differs,
-                DIFFERS,
-                format!(
-                    "This holds unless a side reads the real clock, with `std::time::Instant` or a \
-                     timer that has its own thread. To have that ruled out by a replay in real \
-                     time, set `Check::patience` to {:?}.",
-                    length.saturating_mul(4)
-                ),
-            )
-        } else {
-            (DivergenceKind::Differs, DIFFERS, String::new())
+        let (kind, headline, advice) = match why_not_judged(&failure) {
+            Some((headline, cure)) => (DivergenceKind::CannotJudge, headline, cure.to_owned()),
+            None if old.on_virtual_clock && !can_pace => {
+                let advice = format!("{NOT_REPLAYED} {:?}.", length.saturating_mul(4));
+                (DivergenceKind::Differs, DIFFERS, advice)
+            }
+            None => (DivergenceKind::Differs, DIFFERS, String::new()),
         };
         Err(report(kind, headline, traces, failure.mismatch, &advice))
     }
@@ -139,7 +118,26 @@ impl<I: Clone + Debug + 'static> Search<'_, '_, I> {
     }
 }
 
-const DIFFERS: &str = "the port differs from the old code";
+/// The headline and the cure, if the clock may have caused the failure.
+fn why_not_judged<I>(failure: &Failure<I>) -> Option<(&'static str, &'static str)> {
+    let (old, new) = &failure.runs;
+    failure.is_tied.then_some(if !old.on_virtual_clock {
+        (
+            "cannot judge the port: two timers or delays may be too close for the real clock",
+            "Move them further apart than the tolerance, or use the virtual clock.",
+        )
+    } else if old.is_rough || new.is_rough {
+        (
+            "cannot judge the port: a waiting `spawn_blocking` task keeps timers from firing on time",
+            "Start that worker with `std::thread::spawn`, or use `Check::real_clock`.",
+        )
+    } else {
+        (
+            "cannot judge the port: two timers tie, and their order changes what the old side does",
+            "No order that was tried gives the port's events. Move one timer by 1 ms on both sides.",
+        )
+    })
+}
 
 fn differ(a: &Observed, b: &Observed, tolerance: Option<Duration>) -> Option<Disagreement> {
     // A slow machine says nothing about a side.

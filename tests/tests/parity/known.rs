@@ -2,7 +2,7 @@ use crate::reports::skip;
 use crate::{assert_fails, failure};
 use futures::{StreamExt, stream};
 use futures_migrate_parity::{
-    Check, Difference, Divergence, DivergenceKind, Event, Script, Step, Value,
+    Check, Difference, Divergence, DivergenceKind, Event, Probe, Script, Step, Value,
 };
 use futures01::Stream as _;
 
@@ -65,4 +65,19 @@ fn a_declaration_may_need_both_events() {
     lists(&[1, 2, 3], &[1, 9, 2, 3], both).unwrap();
     let ends_early = |it: &Difference| it.old == item(2) && it.new == Some(Event::End);
     lists(&[1, 2, 3, 4], &[1], ends_early).unwrap();
+}
+
+#[test]
+fn what_follows_a_declared_result_is_compared() {
+    let check = Check::on([Probe::default()]).known("another code", |_, difference| {
+        matches!((&difference.old, &difference.new), (Some(Event::Error(_)), Some(Event::Error(_))))
+    });
+    let result = check.futures(
+        |_| Err::<(), u8>(1),
+        |probe| async {
+            tokio::spawn(async move { probe.effect("retried") });
+            Err(2)
+        },
+    );
+    assert_differs_in((None, Some(Event::Effect("retried".into()))), result);
 }

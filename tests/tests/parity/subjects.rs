@@ -1,6 +1,6 @@
-use crate::{assert_fails, blamed_on, failure, new_event};
+use crate::{assert_fails, blamed_on, failure, ms, new_event};
 use bytes::BufMut;
-use futures::SinkExt;
+use futures::{FutureExt, SinkExt};
 use futures_migrate_parity::input::{Destination, Plain, Reader, Writer};
 use futures_migrate_parity::{Check, DivergenceKind, Event, Probe, Value};
 use futures01::{Future as _, Sink as _};
@@ -152,4 +152,32 @@ fn bytes_for_two_writers_are_not_merged() {
         |(mut a, _)| async move { a.write_all(b"xy").await.map_err(drop) },
     );
     assert_eq!(new_event(result), Event::Wrote(b"xy".into()));
+}
+
+#[test]
+fn a_task_that_is_left_ticking_hides_no_result_and_blames_no_slow_one() {
+    let leave_ticker = |probe: Probe| {
+        tokio::spawn(async move {
+            let _kept = probe;
+            loop {
+                tokio::time::sleep(ms(10)).await;
+            }
+        });
+    };
+    let check = |check: Check<Probe>, port_pause, port_answer| {
+        check.futures(
+            |probe| {
+                leave_ticker(probe);
+                Ok::<u8, ()>(1)
+            },
+            |probe| {
+                leave_ticker(probe);
+                tokio::time::sleep(port_pause).map(move |()| Ok(port_answer))
+            },
+        )
+    };
+    let once = || Check::on([Probe::default()]);
+    check(once(), ms(20_000), 1).unwrap();
+    let on_the_real_clock = check(once().real_clock(ms(1000)).patience(ms(3000)), ms(0), 2);
+    assert_eq!(new_event(on_the_real_clock), Event::Item(Value::new(2u8)));
 }
