@@ -165,6 +165,10 @@ pub(crate) fn name_of(thread: ThreadNumber) -> Option<String> {
 /// Gives `None` if the thread has ended.
 #[cfg(target_os = "linux")]
 pub(crate) fn activity_of(thread: ThreadNumber) -> Option<Activity> {
+    // A thread that is on its way to an idle core still shows the call that it slept in.
+    if read(thread, "stat")?.rsplit_once(") ")?.1.starts_with(['R', 'D']) {
+        return Some(Activity::Working);
+    }
     // The line is `running`, or the number of a system call (-1 for none) and its arguments.
     let line = read(thread, "syscall")?;
     let mut words = line.split(' ');

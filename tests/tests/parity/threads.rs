@@ -40,7 +40,7 @@ fn slowly(milliseconds: u64, value: u8) -> impl FnOnce() -> u8 + Send + 'static 
 #[test]
 fn a_short_job_on_a_pool_does_not_time_out() {
     let check = |pool: CpuPool| {
-        Check::<Plain<u8>>::new().cases(32).compare_times().futures(
+        Check::<Plain<u8>>::new().compare_times().futures(
             |n| {
                 Timeout::new(pool.spawn_fn(move || Ok::<_, ()>(slowly(1, n)())), ms(30_000))
                     .map_err(drop)
