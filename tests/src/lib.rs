@@ -4,7 +4,7 @@
 
 #[cfg(doctest)]
 mod docs;
-#[expect(missing_docs, reason = "docs/reference/README.md describes them")]
+#[expect(missing_docs, reason = "reference/README.md describes them")]
 pub mod example;
 pub mod mixtures;
 

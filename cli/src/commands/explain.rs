@@ -1,5 +1,5 @@
 use crate::{Error, Outcome, style};
-use futures_migrate_scan::reference::{Mapping, Section, errors, hazards, mappings, rules};
+use futures_migrate_reference::{Mapping, Section, errors, hazards, mappings, rules};
 use std::fmt::{self, Write};
 
 #[derive(clap::Args)]
@@ -70,7 +70,7 @@ fn within_a_mapped_type(what: &str) -> Option<(&'static str, &'static Mapping)> 
         .flat_map(|hazard| &hazard.look_for)
         .map(|api| without_call(api))
         .find(|api| names(api, what))?;
-    Some((api, futures_migrate_scan::reference::mapping_for(api)?))
+    Some((api, futures_migrate_reference::mapping_for(api)?))
 }
 
 fn without_call(api: &str) -> &str {

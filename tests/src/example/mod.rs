@@ -1,4 +1,4 @@
-//! The names that the examples in docs/ use. docs/reference/README.md explains them to readers.
+//! The names that the examples in docs/ use. reference/README.md explains them to readers.
 
 mod http;
 mod scripted;

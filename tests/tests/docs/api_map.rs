@@ -1,6 +1,6 @@
 //! Holds the API map to the source of the crates that it names.
 
-use futures_migrate_scan::reference::mappings;
+use futures_migrate_reference::mappings;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;

@@ -1,4 +1,4 @@
-use futures_migrate_scan::reference::{errors, hazards, rules};
+use futures_migrate_reference::{errors, hazards, rules};
 use std::path::{Path, PathBuf};
 
 fn root() -> &'static Path {
@@ -13,8 +13,9 @@ pub(crate) fn files_below(folder: &Path, extension: &str) -> Vec<PathBuf> {
 }
 
 fn pages() -> Vec<(PathBuf, String)> {
-    let paths = files_below(&root().join("docs"), "md")
-        .into_iter()
+    let paths = ["docs", "reference"]
+        .iter()
+        .flat_map(|folder| files_below(&root().join(folder), "md"))
         .chain(["README.md", "MIGRATION.md"].map(|name| root().join(name)));
     paths.map(|path| (path.clone(), std::fs::read_to_string(path).unwrap())).collect()
 }
@@ -57,7 +58,7 @@ fn every_link_leads_to_a_file_and_a_heading() {
 
 #[test]
 fn the_command_has_every_hazard_and_the_guide_indexes_it() {
-    let pages = files_below(&root().join("docs/reference/hazards"), "md");
+    let pages = files_below(&root().join("reference/hazards"), "md");
     assert_eq!(
         pages
             .iter()

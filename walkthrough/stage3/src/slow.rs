@@ -1,1 +1,6 @@
-../../stage1/src/slow.rs
+use walkthrough_common::SLOW;
+
+pub(crate) async fn text() -> Result<&'static str, ()> {
+    tokio::time::sleep(SLOW).await;
+    Ok("at last\n")
+}

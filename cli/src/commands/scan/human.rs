@@ -2,7 +2,7 @@
 
 use crate::style::{self, printable};
 use annotate_snippets::{AnnotationKind, Level, Origin, Renderer, Snippet};
-use futures_migrate_scan::reference::hazards;
+use futures_migrate_reference::hazards;
 use futures_migrate_scan::{Confidence, Finding, Report};
 use std::collections::BTreeMap;
 use std::fmt::{self, Write};

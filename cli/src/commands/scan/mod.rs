@@ -2,7 +2,7 @@ mod human;
 mod sarif;
 
 use crate::{Error, Outcome};
-use futures_migrate_scan::reference::{hazards, rules};
+use futures_migrate_reference::{hazards, rules};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::fmt::Write;
 use std::path::PathBuf;

@@ -1,6 +1,6 @@
 //! SARIF 2.1.0.
 
-use futures_migrate_scan::reference::{hazards, rules};
+use futures_migrate_reference::{hazards, rules};
 use futures_migrate_scan::{Finding, Report};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};

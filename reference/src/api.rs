@@ -44,7 +44,3 @@ pub fn mapping_for(path: &str) -> Option<&'static Mapping> {
     std::iter::successors(Some(path), |path| Some(path.rsplit_once("::")?.0))
         .find_map(|path| BY_PATH.get(path).copied())
 }
-
-pub(crate) fn is_mapped(path: &str) -> bool {
-    BY_PATH.contains_key(path)
-}

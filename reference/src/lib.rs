@@ -1,16 +1,16 @@
 //! The reference pages, built in. The guide, `explain` and the scan's rules all read this one text.
 
+#![forbid(unsafe_code)]
+
 mod api;
 mod sections;
 
 pub use api::{Mapping, mapping_for, mappings};
 pub use sections::{Risk, Section, errors, hazards, rules};
 
-pub(crate) use api::is_mapped;
-
 macro_rules! pages {
     ($($path:literal),*) => {
-        &[$(include_str!(concat!("../../reference/", $path, ".md"))),*]
+        &[$(include_str!(concat!("../", $path, ".md"))),*]
     };
 }
 
