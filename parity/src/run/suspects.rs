@@ -45,14 +45,25 @@ pub(super) struct Suspect {
     pub(super) since: Instant,
 }
 
+/// What the threads of one pool have in common.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct Family {
+    /// Their name without its digits.
+    stem: String,
+    /// A thread without a name has its starter's, which another test's threads may have too.
+    is_own: bool,
+}
+
 impl Suspect {
     pub(super) fn is_own_work(&self) -> bool {
         self.kind == Kind::Own && self.activity == Activity::Working
     }
 
-    /// What the threads of one pool have in common.
-    pub(super) fn family(&self) -> String {
-        self.name.replace(|c: char| c.is_ascii_digit(), "")
+    pub(super) fn family(&self) -> Family {
+        Family {
+            stem: self.name.replace(|c: char| c.is_ascii_digit(), ""),
+            is_own: self.kind == Kind::Own,
+        }
     }
 }
 
@@ -105,7 +116,7 @@ impl<'m> Suspects<'m> {
         let is_wanted = |number| self.kinds.get(&number) != Some(&Kind::Ignored);
         for (number, activity) in Vec::from_iter(census::activities(is_wanted)) {
             let kind = self.kinds.entry(number).or_insert(Kind::New);
-            if *kind == Kind::New && mark.is_on(number) == Some(true) {
+            if *kind == Kind::New && has_mark(number, mark) {
                 *kind = Kind::Own;
             } else if *kind != Kind::Own && activity == Activity::Idle {
                 *kind = Kind::Woken;
@@ -127,5 +138,20 @@ impl<'m> Suspects<'m> {
             }
         }
         suspects
+    }
+}
+
+/// A thread shows its mark only once it has run, so this waits for that.
+fn has_mark(thread: ThreadNumber, mark: &Mark) -> bool {
+    let began = Instant::now();
+    loop {
+        match mark.is_on(thread) {
+            Some(is_on) => return is_on,
+            None if census::is_starting(thread) && began.elapsed() < LONGEST_START => {
+                std::thread::sleep(SHORTEST_PAUSE);
+            }
+            // It may have run since the last look at its mark.
+            None => return mark.is_on(thread) == Some(true),
+        }
     }
 }

@@ -6,7 +6,7 @@
 //! verdict and cannot change it.
 
 use super::Doubt;
-use super::suspects::{Kind, Next, SHORTEST_PAUSE, Suspect, Suspects};
+use super::suspects::{Family, Kind, Next, SHORTEST_PAUSE, Suspect, Suspects};
 use crate::census::{self, Activity, Mark, ThreadNumber};
 use std::collections::{HashMap, HashSet};
 use std::time::{Duration, Instant};
@@ -31,8 +31,8 @@ pub(super) enum Awaited {
 pub(super) struct Threads<'m> {
     pub(super) suspects: Suspects<'m>,
     patience: Duration,
-    /// How long threads were waited for in vain, by their name without its digits.
-    spent: HashMap<String, Duration>,
+    /// How long threads were waited for in vain.
+    spent: HashMap<Family, Duration>,
     wait: Option<Wait>,
     pub(super) have_woken_subject: bool,
     /// The threads that outlasted their allowance in this run, and for how long each had been steady.
@@ -45,7 +45,7 @@ struct Wait {
     last_look: Instant,
     /// Those of the last look.
     suspects: Vec<Suspect>,
-    spent: HashMap<String, Duration>,
+    spent: HashMap<Family, Duration>,
     /// The threads that waited with a time limit while no work was going on.
     timers: HashMap<ThreadNumber, String>,
 }
@@ -86,7 +86,7 @@ impl<'m> Threads<'m> {
             };
             suspect.since = wait.suspects.iter().find(is_same).map_or(now, |last| last.since);
         }
-        for family in HashSet::<String>::from_iter(suspects.iter().map(Suspect::family)) {
+        for family in HashSet::<Family>::from_iter(suspects.iter().map(Suspect::family)) {
             *wait.spent.entry(family).or_default() += since_last_look;
         }
         suspects.retain(|suspect| self.is_worth_waiting_for(suspect, &wait));

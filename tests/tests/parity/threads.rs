@@ -96,6 +96,29 @@ fn a_thread_that_only_some_inputs_use_is_waited_for() {
 }
 
 #[test]
+fn a_thread_that_has_yet_to_run_is_not_taken_for_a_stranger_of_its_name() {
+    // Threads without a name have their starter's, so here all have the same.
+    let (start_stranger, started) = mpsc::channel::<()>();
+    thread::spawn(move || {
+        started.recv().unwrap();
+        while started.recv_timeout(futures_migrate_tests::DEADLINE).is_ok() {}
+    });
+    let check = move || {
+        Check::on((0..60).map(Plain)).futures(
+            |n| {
+                (n == 0).then(|| start_stranger.send(()));
+                // The first input waits for the stranger in vain, which uses up its allowance.
+                let work = (n > 0).then(|| old_thread(slowly(2, n)));
+                let delay = (n == 0).then(|| futures_migrate_tests::old_delay(5).map_err(drop));
+                Timeout::new(work.join(delay), ms(1000)).map(|done| done.0).map_err(drop)
+            },
+            |n| async move { Ok((n > 0).then_some(n)) },
+        )
+    };
+    deadline(check).unwrap();
+}
+
+#[test]
 fn a_thread_that_works_for_a_task_is_waited_for() {
     let check = || {
         Check::on([()]).compare_times().futures(
