@@ -4,6 +4,18 @@
 pub(crate) enum Error {
     #[error("there is no {kind} {name:?}\n\n  {hint}")]
     Unknown { kind: &'static str, name: String, hint: String },
+    #[error(
+        "there is no answer for {}\n\n  {first}\n\nIt may not come from the migration. If it does, \
+         give the whole message with its source lines, or the old name that it is about.",
+        if *count == 1 { "this message:".into() } else { format!("any of {count} messages. The first is:") }
+    )]
+    NoAnswer { count: usize, first: String },
+    #[error("these {lines} lines hold no error, no panic and no old name")]
+    NoMessage { lines: usize },
+    #[error("stdin was empty. cargo writes its errors to stderr, so pipe them with `2>&1 |`")]
+    EmptyInput,
+    #[error("cannot read stdin: {0}")]
+    Input(std::io::Error),
     #[error(transparent)]
     Scan(#[from] futures_migrate_scan::Error),
     #[error("cannot write the output: {0}")]

@@ -28,7 +28,7 @@ enum Command {
     Verify(commands::verify::Arguments),
     /// Print the old and the new source of a recipe side by side
     Show(commands::show::Arguments),
-    /// Explain a hazard, an old API or an error message
+    /// Explain a hazard, an old API, an error message or a build log
     Explain(commands::explain::Arguments),
     /// Report what a package or workspace still has to port, without building it
     Scan(commands::scan::Arguments),

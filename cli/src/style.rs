@@ -1,4 +1,4 @@
-//! Colours. The output stream strips them unless it is a terminal that wants them.
+//! Colours and width. The output stream strips colours unless it is a terminal that wants them.
 
 use anstyle::{AnsiColor, Style};
 use std::fmt::Display;
@@ -21,6 +21,12 @@ pub(crate) fn heading(text: impl Display) -> String {
 
 pub(crate) fn caution(text: impl Display) -> String {
     paint(AnsiColor::Yellow.on_default().bold(), text)
+}
+
+/// The width that `COLUMNS` gives, or else that of the terminal on stdout.
+pub(crate) fn columns() -> Option<usize> {
+    let stated = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
+    stated.or_else(|| Some(terminal_size::terminal_size_of(std::io::stdout())?.0.0.into()))
 }
 
 /// Whether `c` could move the cursor, start an escape sequence or reorder a line.

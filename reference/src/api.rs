@@ -12,6 +12,8 @@ pub struct Mapping {
     pub old: String,
     /// What to use in its place, in Markdown.
     pub new: &'static str,
+    /// Whether it stands for all that its module or crate has beside the other entries.
+    pub is_for_the_rest: bool,
 }
 
 /// Every entry, in the order of the pages.
@@ -28,7 +30,9 @@ pub fn mappings() -> &'static [Mapping] {
                     prefix.map_or_else(|| String::from(name), |prefix| format!("{prefix}::{name}"))
                 };
                 let rest = prefix.filter(|_| old == "anything else").map(String::from);
-                all.extend(code_spans(old).map(full).chain(rest).map(|old| Mapping { old, new }));
+                let is_for_the_rest = rest.is_some();
+                let paths = code_spans(old).map(full).chain(rest);
+                all.extend(paths.map(|old| Mapping { old, new, is_for_the_rest }));
             }
         }
         all

@@ -3,10 +3,14 @@
 #![forbid(unsafe_code)]
 
 mod api;
+mod explain;
 mod sections;
+mod spelling;
 
 pub use api::{Mapping, mapping_for, mappings};
+pub use explain::{Answer, Explained, explain};
 pub use sections::{Risk, Section, errors, hazards, rules};
+pub use spelling::path_in_map;
 
 macro_rules! pages {
     ($($path:literal),*) => {
@@ -15,7 +19,7 @@ macro_rules! pages {
 }
 
 const API_PAGES: &[&str] = pages!["api/futures", "api/tokio", "api/hyper", "api/crates"];
-const ERROR_PAGES: &[&str] = pages!["errors"];
+const ERROR_PAGES: &[&str] = pages!["errors/compile", "errors/run"];
 const RULE_PAGES: &[&str] = pages!["rules"];
 const HAZARD_PAGES: &[&str] = pages![
     "hazards/futures",

@@ -5,6 +5,9 @@ use serde::Serialize;
 use std::fmt;
 use std::sync::LazyLock;
 
+/// The first line of an example that needs the tests' helpers.
+const USES_HELPERS: &str = "# futures_migrate_tests::example!();";
+
 /// What the obvious port risks, the worst first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -50,8 +53,18 @@ pub struct Section {
     pub risk: Option<Risk>,
     /// For a hazard, the old APIs at which it is reported. `()` ends a method, and `(0)` a call with a literal 0.
     pub look_for: Vec<&'static str>,
-    /// For an error, the pieces of text by which it is known.
+    /// The pieces of text by which it is known. In one, `...` stands for any text.
     pub messages: Vec<&'static str>,
+    /// Its Markdown for a reader who has no other page: without the examples that use the tests'
+    /// helpers, and without the lists that are there for the tools.
+    pub explanation: String,
+}
+
+impl Section {
+    /// The paths of [`look_for`](Self::look_for), without their brackets.
+    pub fn apis(&self) -> impl Iterator<Item = &'static str> {
+        self.look_for.iter().filter_map(|key| key.split('(').next())
+    }
 }
 
 /// Every hazard.
@@ -79,7 +92,7 @@ fn parse(pages: &[&'static str]) -> Vec<Section> {
 fn section(text: &'static str) -> Section {
     let after =
         |label| text.lines().find_map(|line| Some(line.split_once(label)?.1)).unwrap_or_default();
-    let body = || text.lines().skip(1).filter(|line| !line.starts_with("# "));
+    let body = || text.lines().skip(1).filter(|line| !is_hidden(line));
     let prose = body()
         .skip_while(|line| line.is_empty() || line.starts_with("**"))
         .take_while(|line| !line.is_empty());
@@ -92,6 +105,35 @@ fn section(text: &'static str) -> Section {
             .find(|(_, name)| after("**Risk:** ").starts_with(name))
             .map(|(risk, _)| *risk),
         look_for: code_spans(after("**Look for:**")).collect(),
-        messages: code_spans(after("**Message:**")).collect(),
+        messages: text
+            .lines()
+            .filter_map(|line| line.strip_prefix("**Message:**"))
+            .flat_map(code_spans)
+            .collect(),
+        explanation: explanation(text),
     }
+}
+
+fn explanation(text: &str) -> String {
+    let (mut kept, mut lines) = (Vec::new(), text.lines().skip(1));
+    while let Some(line) = lines.next() {
+        if line.starts_with("```") {
+            let code = Vec::from_iter(lines.by_ref().take_while(|line| *line != "```"));
+            if !code.contains(&USES_HELPERS) {
+                kept.push(line);
+                kept.extend(
+                    code.into_iter().filter(|it| !(line.starts_with("```rust") && is_hidden(it))),
+                );
+                kept.push("```");
+            }
+        } else if !line.starts_with("**Message:**") && !line.starts_with("**Risk:**") {
+            kept.push(line);
+        }
+    }
+    kept.dedup_by(|a, b| a.is_empty() && b.is_empty());
+    kept.join("\n").trim().into()
+}
+
+fn is_hidden(line: &str) -> bool {
+    line.starts_with("# ")
 }

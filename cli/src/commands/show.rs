@@ -38,10 +38,7 @@ pub(crate) fn run(arguments: &Arguments, out: &mut String) -> Result<Outcome, Er
     let widest = |source: &str| source.lines().map(|line| line.chars().count()).max().unwrap_or(0);
     let left = widest(old).max(titles[0].len());
     // Into a pipe or a file there is no limit.
-    let width = arguments
-        .width
-        .or_else(|| std::env::var("COLUMNS").ok()?.parse().ok())
-        .or_else(|| Some(terminal_size::terminal_size_of(std::io::stdout())?.0.0.into()));
+    let width = arguments.width.or_else(style::columns);
     if width.is_some_and(|width| width < left + GUTTER.len() + widest(new)) {
         writeln!(
             out,

@@ -3,6 +3,7 @@
 use super::{Meaning, Place, Tree, old_paths};
 use crate::project::Target;
 use crate::source::{Binding, Import, PathId, Role};
+use futures_migrate_reference::path_in_map;
 use ra_ap_syntax::{Edition, SmolStr};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
@@ -90,7 +91,7 @@ impl<'a> Resolver<'a> {
                 Meaning::Module(module) => self
                     .member(module, name, wants_value(index + 1 == rest.len()), place)
                     .unwrap_or(Meaning::Unknown),
-                Meaning::Old(path) => Meaning::Old(old_paths::join(&path, name)),
+                Meaning::Old(path) => Meaning::Old(path_in_map(&path, name)),
                 Meaning::Futures03(path) if name == "compat" => {
                     Meaning::Bridge(format!("{path}::{name}"))
                 }

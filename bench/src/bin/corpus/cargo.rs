@@ -1,6 +1,6 @@
 //! Everything that is asked of cargo.
 
-use crate::entry::{Package, Tests};
+use crate::entry::Tests;
 use crate::error::{Error, at};
 use crate::probe;
 use crate::scratch::Workspace;
@@ -25,8 +25,7 @@ pub(crate) fn target_folder(root: &Path) -> Result<PathBuf, Error> {
 }
 
 /// The package's sources in cargo's registry folder, fetched if they are not there.
-pub(crate) fn download(package: &Package) -> Result<PathBuf, Error> {
-    let Package { name, version, .. } = package;
+pub(crate) fn download(name: &str, version: &str) -> Result<PathBuf, Error> {
     let home = env::var_os("CARGO_HOME")
         .map_or_else(|| env::home_dir().unwrap_or_default().join(".cargo"), PathBuf::from);
     let find = || {
@@ -63,13 +62,29 @@ pub(crate) fn build_tests(workspace: &Workspace, tests: Tests) -> Result<Vec<Pro
         Tests::Integration => "--test=*",
         Tests::Unit => "--lib",
     });
-    command.arg("--target-dir").arg(&workspace.target);
+    let (programs, errors) = compile(&mut command, &workspace.target)?;
+    if errors.is_empty() { Ok(programs) } else { Err(Error::Compile(errors.concat())) }
+}
+
+/// The errors of `cargo check` in the package at `root`, as rustc prints them.
+pub(crate) fn errors(root: &Path, target: &Path) -> Result<Vec<String>, Error> {
+    let mut command = cargo(root);
+    command.args(["check", "--frozen", "--keep-going", "--message-format=json"]);
+    if !root.join("src").exists() {
+        command.args(["--tests", "--examples"]);
+    }
+    Ok(compile(&mut command, target)?.1)
+}
+
+/// Returns the test programs and the errors. A failure with no error is one of cargo's own.
+fn compile(command: &mut Command, target: &Path) -> Result<(Vec<Program>, Vec<String>), Error> {
+    command.arg("--target-dir").arg(target);
     // Cargo caps the lints of a crate from a registry, but not of its copy.
     let flags = ["--cap-lints=allow", probe::LAZY_BINDING];
     command.env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"));
     let output = command.output().map_err(at(command.get_program()))?;
 
-    let (mut programs, mut errors) = (Vec::new(), String::new());
+    let (mut programs, mut errors) = (Vec::new(), Vec::new());
     for message in Message::parse_stream(&output.stdout[..]).flatten() {
         match message {
             Message::CompilerArtifact(artifact) if artifact.profile.test => {
@@ -83,11 +98,10 @@ pub(crate) fn build_tests(workspace: &Workspace, tests: Tests) -> Result<Vec<Pro
             _ => {}
         }
     }
-    if !errors.is_empty() {
-        return Err(Error::Compile(errors));
+    if errors.is_empty() {
+        check(command, &output)?;
     }
-    check(&command, &output)?;
-    Ok(programs)
+    Ok((programs, errors))
 }
 
 fn cargo(folder: &Path) -> Command {

@@ -17,7 +17,7 @@ pub(crate) enum Error {
     Command { command: String, output: String },
     #[error("cargo did not unpack {0} into its registry folder")]
     NotDownloaded(String),
-    #[error("the tests do not compile:\n{0}")]
+    #[error("the copy does not compile:\n{0}")]
     Compile(String),
     #[error(
         "no test was run, because loopback cannot be made their only network. That takes \

@@ -8,6 +8,7 @@ mod crates;
 mod entry;
 mod error;
 mod files;
+mod messages;
 mod paths;
 mod probe;
 mod report;
@@ -37,10 +38,13 @@ struct Arguments {
     /// The crates to run [default: all]
     #[arg(value_name = "NAME", value_parser = PossibleValuesParser::new(CRATES.iter().map(Entry::name)))]
     names: Vec<String>,
+    /// Run no tests: bump the old crates, and count the compiler's errors that `explain` answers
+    #[arg(long, conflicts_with = "names")]
+    messages: bool,
 }
 
 fn main() -> ExitCode {
-    match run(&Arguments::parse().names) {
+    match run(&Arguments::parse()) {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::from(1),
         Err(error) => {
@@ -51,24 +55,33 @@ fn main() -> ExitCode {
 }
 
 /// Prints the report, and returns whether all was as expected.
-fn run(names: &[String]) -> Result<bool, Error> {
-    sandbox::check()?;
+fn run(arguments: &Arguments) -> Result<bool, Error> {
     let scratch = Scratch::open()?;
+    let (report, is_as_expected) = if arguments.messages {
+        messages::run(&scratch)?
+    } else {
+        compare_all(&arguments.names, &scratch)?
+    };
+    match std::io::stdout().write_all(report.as_bytes()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Error::Print(error)),
+        _ => Ok(is_as_expected),
+    }
+}
+
+fn compare_all(names: &[String], scratch: &Scratch) -> Result<(String, bool), Error> {
+    sandbox::check()?;
     let comparisons = CRATES
         .iter()
         .filter(|entry| names.is_empty() || names.iter().any(|name| name == entry.name()))
-        .map(|entry| compare(entry, &scratch))
+        .map(|entry| compare(entry, scratch))
         .collect::<Result<Vec<_>, _>>()?;
-    match std::io::stdout().write_all(report::render(&comparisons).as_bytes()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Error::Print(error)),
-        _ => Ok(comparisons.iter().all(|it| it.differences().is_empty())),
-    }
+    Ok((report::render(&comparisons), comparisons.iter().all(|it| it.differences().is_empty())))
 }
 
 fn compare(entry: &'static Entry, scratch: &Scratch) -> Result<Comparison, Error> {
     let (mut originals, mut copies, mut lines) = (Vec::new(), Vec::new(), Vec::new());
     for package in entry.packages() {
-        let original = Files::read(&cargo::download(package)?)?;
+        let original = Files::read(&cargo::download(package.name, package.version)?)?;
         let copy = rewrite::apply(package, &original)?;
         lines.push(rewrite::changed_lines(&original, &copy));
         originals.push(original);

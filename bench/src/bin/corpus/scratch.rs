@@ -61,6 +61,16 @@ impl Scratch {
         Ok(Self { root, _lock: lock })
     }
 
+    /// The build folder, which all copies share.
+    pub(crate) fn target(&self) -> PathBuf {
+        self.root.join("target")
+    }
+
+    /// The folder for the bumped copies and their errors.
+    pub(crate) fn messages(&self) -> PathBuf {
+        self.root.join("messages")
+    }
+
     /// Writes the files of each of `entry.packages()`, and settles their dependencies' versions.
     pub(crate) fn prepare(
         &self,
@@ -88,14 +98,14 @@ impl Scratch {
         lock_versions(&root, entry.pins)?;
         Ok(Workspace {
             package: root.join(folder(&entry.package)),
-            target: self.root.join("target"),
+            target: self.target(),
             logs: root.join("logs"),
         })
     }
 }
 
 /// Starts from the project's lock file, so that both stacks are at the versions that it tests.
-fn lock_versions(root: &Path, pins: &[(&str, &str)]) -> Result<(), Error> {
+pub(crate) fn lock_versions(root: &Path, pins: &[(&str, &str)]) -> Result<(), Error> {
     let path = project().join("Cargo.lock");
     let seed = fs::read_to_string(&path).map_err(at(&path))?;
     // What the present lock file was made from. While that holds, the registry is not asked again.
