@@ -41,7 +41,7 @@ fn fits(call: &MethodCall, owner: &str) -> bool {
         | "flatten_stream" | "fuse" | "catch_unwind" | "shared" | "collect" | "concat"
         | "concat2" | "by_ref" | "peekable" | "split" | "poll_complete" | "close" | "flush"
         | "sink_from_err" | "shutdown" | "remaining_mut" | "has_remaining_mut" | "writer"
-        | "on_upgrade" | "shutdown_on_idle" => 0,
+        | "on_upgrade" | "shutdown_on_idle" | "into_buf" => 0,
         "fold" | "join3" => 2,
         "join4" => 3,
         "join5" => 4,
@@ -184,6 +184,7 @@ pub(super) fn matches(
                 "bytes04::BytesMut" => receiver == Kind::BYTES_MUT,
                 "tokio01::util::FutureExt" => is_imported(owner) && receiver.has(Kind::FUTURE),
                 "tokio01::util::StreamExt" => is_imported(owner) && receiver.has(Kind::STREAM),
+                "tokio01::io::AsyncRead" if call.name == "split" && calls.is_framed(call) => false,
                 "hyper012::Body" | "hyper011::Response" | "tokio01::runtime::Runtime" => {
                     !calls.declared.own_methods.contains(&call.name)
                         && depends_on(
@@ -287,6 +288,14 @@ impl Calls<'_> {
                 _ => Kind::UNKNOWN,
             },
         }
+    }
+
+    /// Whether the receiver looks like a framed socket, whose `split` is that of `Stream`.
+    fn is_framed(&self, call: &MethodCall) -> bool {
+        matches!(call.receiver, Origin::Method(before) if self.facts.calls[before].name == "framed")
+            || call.receiver_name.as_ref().is_some_and(|name| {
+                ["frame", "transport", "lines"].iter().any(|word| name.contains(word))
+            })
     }
 
     /// What a method that is not an old combinator returns.

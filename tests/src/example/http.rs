@@ -6,7 +6,6 @@ pub use hyper::server::conn::http1;
 use super::system::A_WHILE;
 use crate::DEADLINE;
 use futures01::Future as _;
-use http_body_util::BodyExt;
 use hyper::body::Incoming;
 use hyper_util::rt::TokioIo;
 use std::io::{self, BufRead, BufReader, Read, Write};
@@ -23,9 +22,6 @@ pub fn service() -> impl hyper::service::Service<
         let response = hyper::Response::builder();
         match request.uri().path() {
             "/slow" => tokio::time::sleep(A_WHILE).await,
-            "/read" => drop(request.collect().await),
-            "/empty" => return response.body(String::new()),
-            "/empty-sized" => return response.header("content-length", 0).body(String::new()),
             "/upgrade" => {
                 tokio::spawn(async {
                     tokio::io::AsyncWriteExt::write_all(
@@ -51,11 +47,7 @@ pub fn service012() -> impl hyper012::service::Service<
 > {
     hyper012::service::service_fn(|request: hyper012::Request<hyper012::Body>| {
         let path = request.uri().path().to_owned();
-        let (status, text) = if path == "/upgrade" {
-            (101, "")
-        } else {
-            (200, if path == "/empty" { "" } else { "ok" })
-        };
+        let (status, text) = if path == "/upgrade" { (101, "") } else { (200, "ok") };
         let delay = crate::old_delay(if path == "/slow" { A_WHILE.as_millis() as u64 } else { 0 });
         let body = request.into_body();
         let unread =
@@ -78,13 +70,9 @@ pub fn hyper012_server() -> Server {
 }
 
 pub fn hyper011_server() -> Server {
-    let answer = |request: hyper011::Request| {
+    let answer = |_| {
         let response = hyper011::Response::<hyper011::Body>::new().with_body("ok");
-        Ok(if request.path() == "/unsized" {
-            response
-        } else {
-            response.with_header(hyper011::header::ContentLength(2))
-        })
+        Ok(response.with_header(hyper011::header::ContentLength(2)))
     };
     Server::hyper011(move || hyper011::server::service_fn(answer)).unwrap()
 }
