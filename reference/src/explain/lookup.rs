@@ -22,21 +22,25 @@ pub(super) fn nearest(path: &str) -> Vec<Answer> {
     let segments =
         Vec::from_iter(path.split("::").filter(|it| !["", "self", "crate"].contains(it)));
     // What stands before the crate is a module that re-exports it.
-    match segments.iter().position(|segment| crates_named(segment).next().is_some()) {
+    let mut modules = segments.iter().take_while(|segment| !is_type(segment));
+    match modules.position(|segment| crates_named(segment).next().is_some()) {
         Some(at) => in_crate(segments[at], &segments[at + 1..]),
         None if segments.first().is_some_and(|it| ["std", "core", "alloc"].contains(it)) => {
             Vec::new()
         }
-        None => {
-            let exact = ending_in(&segments.join("::"));
-            match &segments[..] {
-                [.., owner, _] if exact.is_empty() && is_type(owner) => {
-                    ending_in(&segments[..segments.len() - 1].join("::"))
-                }
-                _ => exact,
-            }
-        }
+        None => without_crate(&segments),
     }
+}
+
+fn without_crate(segments: &[&str]) -> Vec<Answer> {
+    let exact = ending_in(&segments.join("::"));
+    let ([], [parents @ .., owner, name]) = (&exact[..], segments) else { return exact };
+    let owners = ending_in(&[parents, &[owner]].concat().join("::"));
+    let below = owners.iter().map(|owner| path_in_map(owner.title(), name));
+    // Any program may have a module `io` or `server`, with items of its own.
+    let is_surely_old = is_type(owner) || ["future", "stream", "sink"].contains(owner);
+    let found = below.filter_map(|path| answer(&path));
+    found.filter(|answer| is_surely_old || distance(answer) == (false, 0)).collect()
 }
 
 /// The entries whose path ends in `end`.

@@ -110,10 +110,13 @@ fn subjects(headline: &str) -> Vec<Answer> {
 
 fn item(found: &Captures<'_>) -> Vec<Answer> {
     let name = &found["name"];
-    let is_variable = found.name("kind").is_some_and(|kind| kind.as_str() == "value ");
+    let kind = found.name("kind").map_or("", |kind| kind.as_str());
     match found.name("owner") {
         Some(owner) => nearest(&format!("{}::{name}", owner.as_str())),
-        None if is_variable || is_in(COMMON, name) => Vec::new(),
+        None if kind.ends_with("tuple variant ") && ["A", "B"].contains(&name) => {
+            nearest(&format!("Either::{name}"))
+        }
+        None if kind == "value " || is_in(COMMON, name) => Vec::new(),
         None => {
             let mut all = nearest(name);
             all.retain(|answer| !owner_of(answer).is_some_and(is_type));
@@ -137,17 +140,23 @@ fn method(name: &str, receiver: &str) -> Vec<Answer> {
     let by_word = TRAITS_BY_WORD.iter().filter(|(word, _)| receiver.contains(word));
     let likely = by_word.min_by_key(|(word, _)| receiver.find(word));
     let of_trait = likely.map(|(_, owner)| ending_in(&format!("{owner}::{name}")));
-    of_trait.filter(|found| !found.is_empty()).unwrap_or_else(|| {
-        let mut all = ending_in(name);
-        let is_of_a_trait =
-            |it: &Answer| matches!(owner_of(it), Some("Future" | "Stream" | "Sink"));
-        if all.iter().any(is_of_a_trait) {
-            all.retain(is_of_a_trait);
-        } else if !name.contains('_') {
-            // A plain word such as `new` is of the receiver's own type, if of any.
-            all = if is_in(COMMON, outer) { Vec::new() } else { ending_in(outer) };
+    of_trait.filter(|found| !found.is_empty()).unwrap_or_else(|| method_of_any_type(name, outer))
+}
+
+fn method_of_any_type(name: &str, receiver: &str) -> Vec<Answer> {
+    let all = ending_in(name);
+    let of = |traits: &[&str]| {
+        let is_theirs = |it: &&Answer| owner_of(it).is_some_and(|owner| traits.contains(&owner));
+        Some(Vec::from_iter(all.iter().filter(is_theirs).cloned())).filter(|it| !it.is_empty())
+    };
+    let of_a_trait = of(&["Future", "Stream", "Sink"]).or_else(|| of(&["Buf", "BufMut"]));
+    // A plain word such as `new` is of the receiver's own type, if of any.
+    of_a_trait.unwrap_or_else(|| {
+        match (name.contains('_') && !all.is_empty(), is_in(COMMON, receiver)) {
+            (true, _) => all,
+            (false, true) => Vec::new(),
+            (false, false) => ending_in(receiver),
         }
-        all
     })
 }
 
@@ -180,7 +189,11 @@ fn is_gone(answer: &Answer) -> bool {
                 .split(|c: char| c != '_' && !c.is_alphanumeric())
                 .any(|it| it == name)
     });
-    !keeps_name && !mapping.new.starts_with("The same") && !mapping.new.starts_with("The method")
+    let is_about_it = mapping.old == answer.title() || is_type(name);
+    is_about_it
+        && !keeps_name
+        && !mapping.new.starts_with("The same")
+        && !mapping.new.starts_with("The method")
 }
 
 /// Whether the name is missing from a trait whose every method has an entry.
