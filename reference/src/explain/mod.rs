@@ -74,6 +74,7 @@ pub fn explain(text: &str) -> Vec<Explained> {
         let answers = match part.kind {
             Kind::Warning if has_failure => Vec::new(),
             Kind::Other if has_failure => messages::sections_in(part.text),
+            Kind::Summary => messages::sections_in(part.text),
             _ => answer(part),
         };
         (part.kind.is_failure() || !answers.is_empty())
@@ -98,10 +99,18 @@ fn answer(part: &Part<'_>) -> Vec<Answer> {
     if answers.is_empty() || matches!(part.kind, Kind::Error | Kind::Warning) {
         answers.extend(names::in_part(part));
     }
-    let mut titles = std::collections::HashSet::new();
-    answers.retain(|answer| titles.insert(answer.title().to_owned()));
+    let mut seen = std::collections::HashSet::new();
+    answers.retain(|answer| seen.insert(gist(answer)));
     if !answers.iter().all(Answer::is_vague) {
         answers.retain(|answer| !answer.is_vague());
     }
     answers
+}
+
+/// Two versions of a crate often have one name with one port.
+fn gist(answer: &Answer) -> (Option<String>, &'static str) {
+    match answer {
+        Answer::Section(section) => (None, section.id),
+        Answer::Api { path, mapping } => (path.rsplit("::").next().map(String::from), mapping.new),
+    }
 }

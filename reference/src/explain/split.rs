@@ -12,9 +12,9 @@ static START: LazyLock<Regex> = LazyLock::new(|| {
         r#"(?x) ^ (?: [^\s|]+ \s+ ){0,3}? (?:
             (?<progress> (?: Compiling | Checking | Downloading | Downloaded | Updating | Locking
                 | Adding | Finished | Running | Doc-tests | Blocking | Fresh ) \s+ \S
-                | error: \s (?: could\ not\ compile | aborting\ due | test\ failed | doctest\ failed
-                    | \d+\ targets?\ failed )
                 | For\ more\ information | Some\ errors\ have | stack\ backtrace: )
+            | (?<summary> error: \s (?: could\ not\ compile | aborting\ due | test\ failed | doctest\ failed
+                    | \d+\ targets?\ failed ) )
             | (?<error> error (?: \[E\d+\] :? | : ) )
             | (?<warning> warning: )
             | (?<panic> thread \s .* \s panicked \s at ) )"#,
@@ -28,6 +28,8 @@ pub(super) enum Kind {
     Error,
     Warning,
     Panic,
+    /// cargo's word that something failed, for which it has given the cause already.
+    Summary,
     /// A program's own output, a message without its label, or a person's question.
     Other,
 }
@@ -70,7 +72,7 @@ impl Part<'_> {
     }
 }
 
-/// Leaves out the lines in which cargo reports its progress or sums up.
+/// Leaves out the lines in which cargo reports its progress.
 pub(super) fn parts(log: &str) -> Vec<Part<'_>> {
     let (mut parts, mut kind, mut from, mut at) = (Vec::new(), Kind::Other, 0, 0);
     for line in log.split_inclusive('\n') {
@@ -81,7 +83,12 @@ pub(super) fn parts(log: &str) -> Vec<Part<'_>> {
             continue;
         };
         parts.push(Part { kind, text: &log[from..begins] });
-        let kinds = [("error", Kind::Error), ("warning", Kind::Warning), ("panic", Kind::Panic)];
+        let kinds = [
+            ("error", Kind::Error),
+            ("warning", Kind::Warning),
+            ("panic", Kind::Panic),
+            ("summary", Kind::Summary),
+        ];
         (kind, from) = kinds
             .into_iter()
             .find_map(|(name, kind)| Some((kind, ends - start.len() + found.name(name)?.start())))

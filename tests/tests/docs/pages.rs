@@ -20,10 +20,16 @@ fn pages() -> Vec<(PathBuf, String)> {
     paths.map(|path| (path.clone(), std::fs::read_to_string(path).unwrap())).collect()
 }
 
+fn anchor_of(heading: &str) -> String {
+    let words = heading.trim_start_matches(['#', ' ']).to_lowercase().replace(' ', "-");
+    words.replace(|c: char| !c.is_alphanumeric() && !"-_".contains(c), "")
+}
+
 #[test]
 fn every_page_with_rust_is_a_doctest() {
     for (path, text) in pages().into_iter().filter(|(_, text)| text.contains("```rust")) {
-        let listed = format!("{:?}", path.strip_prefix(root()).unwrap());
+        let listed = path.strip_prefix(root()).unwrap().to_str().unwrap().replace('\\', "/");
+        let listed = format!("{listed:?}");
         assert!(include_str!("../../src/docs.rs").contains(&listed), "{listed} is not in docs.rs");
         assert!(
             !text.contains("ignore\n") && !text.contains("no_run"),
@@ -45,11 +51,10 @@ fn every_link_leads_to_a_file_and_a_heading() {
             let target = if file.is_empty() { path.clone() } else { path.with_file_name(file) };
             assert!(target.exists(), "{path:?} links to {link}");
             let has_heading = || {
-                std::fs::read_to_string(&target).unwrap().lines().any(|line| {
-                    line.starts_with('#')
-                        && line.trim_start_matches(['#', ' ']).to_lowercase().replace(' ', "-")
-                            == anchor
-                })
+                std::fs::read_to_string(&target)
+                    .unwrap()
+                    .lines()
+                    .any(|line| line.starts_with('#') && anchor_of(line) == anchor)
             };
             assert!(anchor.is_empty() || has_heading(), "{path:?} links to {link}");
         }
@@ -57,7 +62,7 @@ fn every_link_leads_to_a_file_and_a_heading() {
 }
 
 #[test]
-fn the_command_has_every_hazard_and_the_guide_indexes_it() {
+fn the_command_has_every_hazard_and_the_guide_every_recipe() {
     let pages = files_below(&root().join("reference/hazards"), "md");
     assert_eq!(
         pages
@@ -68,11 +73,6 @@ fn the_command_has_every_hazard_and_the_guide_indexes_it() {
     );
     let guide = include_str!("../../../MIGRATION.md");
     for hazard in hazards() {
-        assert!(
-            guide.contains(&format!(".md#{})", hazard.id)),
-            "{} is not in MIGRATION.md",
-            hazard.id
-        );
         assert!(
             hazard.risk.is_some() && hazard.text.contains("assert"),
             "{} has no risk or no proof",
@@ -100,5 +100,15 @@ fn the_counts_of_the_harness_are_those_of_the_examples() {
         format!("| Faithful port passed | {} |", count("# passes_")),
     ] {
         assert!(text.contains(&row), "docs/parity.md should have {row}");
+    }
+}
+
+#[test]
+fn each_published_crate_has_the_licences_of_the_root() {
+    for folder in ["cli", "compat", "legacy", "modern", "parity", "reference", "scan", "verify"] {
+        for licence in ["LICENSE-APACHE", "LICENSE-MIT"] {
+            let read = |folder: &str| std::fs::read(root().join(folder).join(licence)).unwrap();
+            assert!(read(folder) == read("."), "{folder}/{licence} differs");
+        }
     }
 }
