@@ -9,6 +9,17 @@ pub trait IntoModernFuture: futures01::Future + Sized {
     /// Turns this into a std future of `Result<Item, Error>`.
     ///
     /// Only the type changes: old timers, spawns and files also need a `scope`.
+    ///
+    /// ```
+    /// use futures_migrate_compat::prelude::*;
+    ///
+    /// # #[tokio::main]
+    /// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+    /// let (send, receive) = futures01::sync::oneshot::channel();
+    /// std::thread::spawn(move || send.send(7));
+    /// assert_eq!(receive.into_modern().await, Ok(7));
+    /// # Ok(()) }
+    /// ```
     fn into_modern(self) -> ModernFuture<Self> {
         ModernFuture { inner: Old::new(self) }
     }
@@ -47,6 +58,17 @@ pub trait IntoLegacyFuture: Future + Sized {
     ///
     /// Only the type changes: on an old runtime, wrap the future in `scope`
     /// first if it uses tokio 1.
+    ///
+    /// ```
+    /// use futures_migrate_compat::prelude::*;
+    /// use futures01::Future;
+    ///
+    /// async fn parse(text: &str) -> Result<u8, std::num::ParseIntError> {
+    ///     text.parse()
+    /// }
+    ///
+    /// assert_eq!(parse("21").into_legacy().map(|n| n * 2).wait(), Ok(42));
+    /// ```
     fn into_legacy(self) -> LegacyFuture<Self> {
         LegacyFuture { inner: Box::pin(self), bridge: ToLegacy::default() }
     }

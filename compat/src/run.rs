@@ -78,6 +78,17 @@ impl Runtime {
     /// This replaces the builder's `on_thread_start`. If you need that hook,
     /// build the runtime yourself and call `std::mem::forget(compat::enter())` in it.
     ///
+    /// ```
+    /// use futures_migrate_compat::{Runtime, prelude::*};
+    /// use tokio::runtime::Builder;
+    ///
+    /// let runtime = Runtime::from_builder(Builder::new_multi_thread().worker_threads(1).enable_all())?;
+    /// let old_timer = tokio01::timer::Delay::new(std::time::Instant::now());
+    /// let task = runtime.handle().spawn(old_timer.into_modern());
+    /// assert!(runtime.block_on(task)?.is_ok());
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// As for [`Builder::build`].

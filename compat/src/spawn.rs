@@ -11,6 +11,19 @@ use tokio::task::JoinHandle;
 /// [`scope`](crate::scope()), and [`idle`] waits for it.
 ///
 /// This is tokio 0.1's `spawn` for callers outside a scope, with a handle.
+///
+/// ```
+/// use futures_migrate_compat as compat;
+/// use futures01::future;
+///
+/// # #[tokio::main]
+/// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// let old_spawn = || tokio01::spawn(future::ok(()));
+/// assert!(std::panic::catch_unwind(old_spawn).is_err()); // tokio 0.1 finds no executor here
+///
+/// assert_eq!(compat::spawn(future::ok::<u8, ()>(7)).await?, Ok(7));
+/// # Ok(()) }
+/// ```
 pub fn spawn<F>(future: F) -> JoinHandle<Result<F::Item, F::Error>>
 where
     F: futures01::Future<Item: Send, Error: Send> + Send + 'static,
@@ -24,11 +37,40 @@ where
 /// scope, and of [`spawn`]. One that panics or is aborted has ended. Tasks of
 /// tokio 1's `spawn` are not counted, nor the local ones of
 /// [`run_local`](crate::run_local). Inside an old-style task this waits for itself.
+///
+/// `#[tokio::main]` cancels the tasks that are left when `main` returns, so await this last:
+///
+/// ```
+/// use futures_migrate_compat as compat;
+/// use futures01::future;
+///
+/// #[tokio::main(flavor = "current_thread")]
+/// async fn main() {
+///     let (done, was_done) = std::sync::mpsc::channel();
+///     compat::spawn(future::lazy(move || done.send("saved")));
+///     assert!(was_done.try_recv().is_err()); // to return here would lose the work
+///
+///     compat::idle().await;
+///     assert_eq!(was_done.try_recv(), Ok("saved"));
+/// }
+/// ```
 pub async fn idle() {
     Host::of(&current_or_fallback()).tasks.none_left().await;
 }
 
 /// [`idle`] with a deadline.
+///
+/// ```
+/// use futures_migrate_compat as compat;
+/// use std::time::Duration;
+///
+/// # #[tokio::main]
+/// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// compat::spawn(futures01::future::empty::<(), ()>()); // never ends
+/// let error = compat::idle_timeout(Duration::from_millis(10)).await.unwrap_err();
+/// assert_eq!(error.remaining, 1);
+/// # Ok(()) }
+/// ```
 ///
 /// # Errors
 ///

@@ -12,6 +12,18 @@ pub trait IntoModernStream: futures01::Stream + Sized {
     /// after an error if the old one does.
     ///
     /// For a value that is also a sink, `into_modern_sink` keeps both halves.
+    ///
+    /// ```
+    /// use futures::StreamExt;
+    /// use futures_migrate_compat::prelude::*;
+    ///
+    /// # #[tokio::main]
+    /// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+    /// let old = futures01::stream::iter_result([Ok(1), Err("bad"), Ok(2)]);
+    /// let results: Vec<_> = old.into_modern().collect().await;
+    /// assert_eq!(results, [Ok(1), Err("bad"), Ok(2)]);
+    /// # Ok(()) }
+    /// ```
     fn into_modern(self) -> ModernStream<Self> {
         ModernStream { inner: Old::new(self) }
     }
@@ -48,6 +60,16 @@ pub trait IntoLegacyStream: Stream + Sized {
     /// Turns this into a 0.1 stream, pinning it on the heap.
     ///
     /// For a value that is also a sink, `into_legacy_sink` keeps both halves.
+    ///
+    /// A stream whose items are not `Result`s needs `map(Ok)` first:
+    ///
+    /// ```
+    /// use futures_migrate_compat::prelude::*;
+    /// use futures01::{Future, Stream};
+    ///
+    /// let new = futures::StreamExt::map(futures::stream::iter([1, 2]), Ok::<u8, ()>);
+    /// assert_eq!(new.into_legacy().collect().wait(), Ok(vec![1, 2]));
+    /// ```
     fn into_legacy(self) -> LegacyStream<Self> {
         LegacyStream::new(self)
     }

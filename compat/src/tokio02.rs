@@ -9,13 +9,15 @@
 //! use [`set_fallback_runtime`](crate::set_fallback_runtime) to say which.
 //!
 //! ```
-//! use futures_migrate_compat::wait;
+//! use futures_migrate_compat::scope;
 //! use std::time::Duration;
 //!
-//! wait(async {
-//!     tokio02::time::delay_for(Duration::from_millis(1)).await;
-//!     tokio::time::sleep(Duration::from_millis(1)).await;
-//! });
+//! # #[tokio::main]
+//! # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! let half_way = || async { tokio02::time::delay_for(Duration::from_millis(1)).await };
+//! assert!(tokio::spawn(half_way()).await.is_err()); // panics, since it finds no 0.2 timer
+//! assert!(tokio::spawn(scope(half_way())).await.is_ok());
+//! # Ok(()) }
 //! ```
 
 use crate::support::{thread_end, with_value};

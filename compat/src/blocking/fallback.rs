@@ -13,6 +13,19 @@ static HANDED_OVER: std::sync::Mutex<Option<&'static Handle>> = std::sync::Mutex
 /// as long as the process. The handle is never released; a later call
 /// replaces the choice for later scopes.
 /// Keep the runtime alive, and driven if it is a current-thread one.
+///
+/// ```
+/// use futures_migrate_compat::{prelude::*, scope, set_fallback_runtime};
+/// use tokio::runtime::{Handle, Runtime};
+///
+/// let runtime = Runtime::new()?;
+/// set_fallback_runtime(runtime.handle().clone());
+///
+/// let ported = scope(async { Handle::try_current().map(|found| found.id()) });
+/// let found = tokio01::runtime::current_thread::block_on_all(ported.into_legacy())?;
+/// assert_eq!(found, runtime.handle().id());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[cfg(any(feature = "tokio01", feature = "tokio02"))]
 pub fn set_fallback_runtime(handle: Handle) {
     *crate::support::lock(&HANDED_OVER) = Some(Box::leak(Box::new(handle)));

@@ -23,6 +23,16 @@ pub struct Connection {
 
 impl Connection {
     /// Describes a client that your own accept loop took.
+    ///
+    /// ```
+    /// use futures_migrate_compat::http::Connection;
+    ///
+    /// let peer = "127.0.0.1:4000".parse()?; // as `accept` gave it
+    /// let mut request = http::Request::new(());
+    /// request.extensions_mut().insert(Connection::new(peer));
+    /// assert_eq!(request.extensions().get().map(Connection::remote_addr), Some(peer));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(remote_addr: SocketAddr) -> Self {
         Self { remote_addr }
     }

@@ -15,19 +15,34 @@ use std::sync::{Arc, Mutex};
 /// result is the `make_service` of [`serve`](super::serve).
 ///
 /// ```
+/// # async fn get(address: std::net::SocketAddr, path: &str) -> String {
+/// #     use tokio::io::{AsyncReadExt, AsyncWriteExt};
+/// #     let mut socket = tokio::net::TcpStream::connect(address).await.unwrap();
+/// #     socket.write_all(format!("GET {path} HTTP/1.0\r\n\r\n").as_bytes()).await.unwrap();
+/// #     let mut response = String::new();
+/// #     socket.read_to_string(&mut response).await.unwrap();
+/// #     response
+/// # }
 /// # #[cfg(feature = "hyper012")]
 /// # tokio::runtime::Runtime::new().unwrap().block_on(async {
-/// use axum::{Router, routing::get};
+/// use axum::{Router, routing};
 /// use futures_migrate_compat::http::{Options, serve, with_fallback};
 /// use futures_migrate_compat::hyper012::into_modern;
 /// use hyper012::{Body, Response, service::service_fn_ok};
 ///
-/// let ported = Router::new().route("/items", get("ported"));
-/// let old = || service_fn_ok(|_request| Response::new(Body::from("POST /items, and the rest")));
+/// let ported = Router::new().route("/a", routing::get("new")).route("/b", routing::post("new"));
+/// let old = || service_fn_ok(|_request| Response::new(Body::from("old")));
+/// let service = with_fallback(ported, move |_connection| into_modern(old()));
 ///
 /// let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
-/// let service = with_fallback(ported, move |_connection| into_modern(old()));
-/// serve(listener, service, async { /* a signal, say */ }, Options::default()).await;
+/// let address = listener.local_addr().unwrap();
+/// // A real service waits for a signal here. This one stops after three clients.
+/// let shutdown = async {
+///     assert!(get(address, "/a").await.ends_with("new"));
+///     assert!(get(address, "/b").await.ends_with("old")); // only its POST is ported
+///     assert!(get(address, "/c").await.ends_with("old"));
+/// };
+/// serve(listener, service, shutdown, Options::default()).await;
 /// # });
 /// ```
 ///

@@ -22,6 +22,24 @@ const LONGEST_WAIT_FOR_END: Duration = Duration::from_secs(1);
 ///
 /// A converted hyper 0.12 request, or a response of the shim's client, has this extension if its
 /// body may have any.
+///
+/// ```
+/// # #[cfg(feature = "hyper012")] {
+/// use futures_migrate_compat::{http::Trailers, hyper012::request_into_legacy};
+/// use futures01::{Future, Stream};
+/// use http_body::Frame;
+///
+/// let sent = http::HeaderMap::from_iter([("checksum".parse()?, "7".parse()?)]);
+/// let frames = [Frame::data("data".into()), Frame::trailers(sent)].map(Ok::<_, std::io::Error>);
+/// let body = http_body_util::StreamBody::new(futures::stream::iter(frames));
+/// let old = request_into_legacy(http::Request::new(body))?;
+///
+/// let trailers = old.extensions().get::<Trailers>().unwrap().clone();
+/// old.into_body().concat2().wait()?;
+/// assert_eq!(trailers.get().unwrap()["checksum"], "7");
+/// # }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Trailers(Arc<OnceLock<HeaderMap>>);
 

@@ -41,6 +41,30 @@ pub use transport::{NewIo, OldIo, Transport};
 
 /// Turns a tower service, such as an axum `Router`, into the hyper 1 service
 /// that `serve` and `into_legacy` take. It is cloned and made ready for each request.
+///
+/// ```
+/// use axum::{Router, routing};
+/// use futures_migrate_compat::http::{Options, from_tower, serve};
+///
+/// # async fn get(address: std::net::SocketAddr, path: &str) -> String {
+/// #     use tokio::io::{AsyncReadExt, AsyncWriteExt};
+/// #     let mut socket = tokio::net::TcpStream::connect(address).await.unwrap();
+/// #     socket.write_all(format!("GET {path} HTTP/1.0\r\n\r\n").as_bytes()).await.unwrap();
+/// #     let mut response = String::new();
+/// #     socket.read_to_string(&mut response).await.unwrap();
+/// #     response
+/// # }
+/// # #[tokio::main]
+/// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// let router = Router::new().route("/health", routing::get("fine"));
+/// let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await?;
+/// let address = listener.local_addr()?;
+///
+/// // A real service waits for a signal here. This one stops after one client.
+/// let shutdown = async { assert!(get(address, "/health").await.ends_with("fine")) };
+/// serve(listener, |_connection| from_tower(router.clone()), shutdown, Options::default()).await;
+/// # Ok(()) }
+/// ```
 #[cfg(feature = "tower")]
 pub fn from_tower<S>(service: S) -> hyper_util::service::TowerToHyperService<S> {
     hyper_util::service::TowerToHyperService::new(service)

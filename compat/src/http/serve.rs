@@ -19,6 +19,33 @@ use tokio::sync::Notify;
 ///
 /// `make_service` is called for each connection. Each request has the
 /// [`Connection`] as an extension, and each handler has a scope.
+///
+/// ```
+/// use futures_migrate_compat::http::{Connection, Options, serve};
+/// use hyper::{Response, service::service_fn};
+///
+/// # async fn get(address: std::net::SocketAddr, path: &str) -> String {
+/// #     use tokio::io::{AsyncReadExt, AsyncWriteExt};
+/// #     let mut socket = tokio::net::TcpStream::connect(address).await.unwrap();
+/// #     socket.write_all(format!("GET {path} HTTP/1.0\r\n\r\n").as_bytes()).await.unwrap();
+/// #     let mut response = String::new();
+/// #     socket.read_to_string(&mut response).await.unwrap();
+/// #     response
+/// # }
+/// # #[tokio::main]
+/// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await?;
+/// let address = listener.local_addr()?;
+/// let make_service = |connection: &Connection| {
+///     let peer = connection.remote_addr().ip();
+///     service_fn(move |_request| async move { Response::builder().body(format!("hello, {peer}")) })
+/// };
+///
+/// // A real service waits for a signal here. This one stops after one client.
+/// let shutdown = async { assert!(get(address, "/").await.ends_with("hello, 127.0.0.1")) };
+/// serve(listener, make_service, shutdown, Options::default()).await;
+/// # Ok(()) }
+/// ```
 pub async fn serve<S, B>(
     listener: TcpListener,
     mut make_service: impl FnMut(&Connection) -> S,

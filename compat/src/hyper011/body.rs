@@ -16,6 +16,14 @@ use std::task::{Context, Poll};
 
 /// Converts a body, keeping its errors. It is polled in a scope. hyper 0.11
 /// kept the length in the head, so this alone has none.
+///
+/// ```
+/// use futures_migrate_compat::{hyper011::body_into_modern, wait};
+/// use http_body_util::BodyExt;
+///
+/// let new = body_into_modern(hyper011::Body::from("hello"));
+/// assert_eq!(wait(new.collect()).unwrap().to_bytes(), "hello");
+/// ```
 pub fn body_into_modern<B: Stream<Item: AsRef<[u8]>, Error = hyper011::Error>>(
     body: B,
 ) -> ModernBody<B> {
@@ -72,6 +80,15 @@ pub(super) fn into_chunk(mut data: impl AsRef<[u8]> + 'static) -> Chunk {
 ///
 /// It polls `body` once, and one that is not all there yet is then fed by a
 /// tokio 1 task. hyper 0.11 has no trailers: they are dropped with a warning in the log.
+///
+/// ```
+/// use futures_migrate_compat::hyper011::body_into_legacy;
+/// use futures01::{Future, Stream};
+///
+/// let old = body_into_legacy(http_body_util::Full::from("hello"));
+/// assert_eq!(&old.concat2().wait()?[..], b"hello");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn body_into_legacy<B>(body: B) -> hyper011::Body
 where
     B: Body<Data = Bytes, Error: Into<BoxError>> + Send + 'static,

@@ -15,6 +15,19 @@ use tokio_proto::streaming::Message;
 
 /// Converts headers, keeping the order of repeated ones and their bytes. Names become lower case.
 ///
+/// ```
+/// use futures_migrate_compat::{http::ConvertError, hyper011::headers_into_modern};
+/// use hyper011::header::{ContentLength, Headers};
+///
+/// let mut old = Headers::new();
+/// old.set(ContentLength(5));
+/// assert_eq!(headers_into_modern(&old)?["content-length"], "5");
+///
+/// old.set_raw("two words", "refused");
+/// assert_eq!(headers_into_modern(&old), Err(ConvertError::HeaderName("two words".into())));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// # Errors
 ///
 /// If `http` 1 refuses a name or a value. hyper 0.11 took any.
@@ -57,6 +70,15 @@ fn on_one_line(value: &[u8]) -> Vec<u8> {
 }
 
 /// The reverse of [`headers_into_modern`], which cannot fail.
+///
+/// ```
+/// use futures_migrate_compat::hyper011::headers_into_legacy;
+/// use hyper011::header::ContentLength;
+///
+/// let mut new = http::HeaderMap::new();
+/// new.insert("content-length", 5.into());
+/// assert_eq!(headers_into_legacy(&new).get(), Some(&ContentLength(5)));
+/// ```
 pub fn headers_into_legacy(new: &HeaderMap) -> Headers {
     let mut old = Headers::with_capacity(new.keys_len());
     old.extend(
@@ -66,6 +88,15 @@ pub fn headers_into_legacy(new: &HeaderMap) -> Headers {
 }
 
 /// Converts a request. Its `remote_addr` becomes a [`Connection`](crate::http::Connection) extension.
+///
+/// ```
+/// use futures_migrate_compat::hyper011::request_into_modern;
+///
+/// let old = hyper011::Request::new(hyper011::Method::Post, "/jobs".parse()?);
+/// let new = request_into_modern(old)?;
+/// assert_eq!((new.method().as_str(), new.uri().path()), ("POST", "/jobs"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 ///
 /// # Errors
 ///
@@ -98,6 +129,14 @@ pub fn request_into_modern(
 
 /// Converts a request, with a body as from [`body_into_legacy`](super::body_into_legacy).
 /// hyper 0.11 has no extensions, so take those out first.
+///
+/// ```
+/// use futures_migrate_compat::hyper011::request_into_legacy;
+///
+/// let old = request_into_legacy(http::Request::post("/jobs").body(String::from("work"))?)?;
+/// assert_eq!((old.method(), old.path()), (&hyper011::Method::Post, "/jobs"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 ///
 /// # Errors
 ///
@@ -134,6 +173,17 @@ pub(super) fn legacy_request(
 }
 
 /// Converts a response. As in hyper 0.11, a body is sized only by a `Content-Length` header.
+///
+/// ```
+/// use futures_migrate_compat::hyper011::response_into_modern;
+/// use hyper011::{Response, StatusCode, header::ContentLength};
+///
+/// let old: Response = Response::new().with_status(StatusCode::NotFound).with_body("gone");
+/// let new = response_into_modern(old.with_header(ContentLength(4)))?;
+/// assert_eq!(new.status(), 404);
+/// assert_eq!(new.headers()["content-length"], "4");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 ///
 /// # Errors
 ///
@@ -172,6 +222,15 @@ pub(super) fn modern_response<B>(
 
 /// Converts a response, with a body as from [`body_into_legacy`](super::body_into_legacy).
 /// A known length becomes a `Content-Length` header. hyper 0.11 has no extensions.
+///
+/// ```
+/// use futures_migrate_compat::hyper011::response_into_legacy;
+/// use hyper011::header::ContentLength;
+///
+/// let old = response_into_legacy(http::Response::new(String::from("hello")))?;
+/// assert_eq!(old.headers().get(), Some(&ContentLength(5)));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 ///
 /// # Errors
 ///

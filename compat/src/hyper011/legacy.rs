@@ -17,6 +17,18 @@ use std::io;
 /// The service must take any request body, as axum's `Router` does. A request
 /// that `http` 1 cannot hold gets 400. A failure is a `hyper011::Error::Io`
 /// around a [`ServiceError`].
+///
+/// ```
+/// use futures_migrate_compat::hyper011::into_legacy;
+/// use futures01::{Future, Stream};
+/// use hyper::{Response, service::service_fn};
+/// use hyper011::{Method, Request, server::Service};
+///
+/// let ported = service_fn(|_request| async { Response::builder().body(String::from("ported")) });
+/// let response = into_legacy(ported).call(Request::new(Method::Get, "/".parse()?)).wait()?;
+/// assert_eq!(&response.body().concat2().wait()?[..], b"ported");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn into_legacy<S: Service<Request<ModernBody<hyper011::Body>>>>(
     service: S,
 ) -> LegacyService<S> {

@@ -14,13 +14,24 @@
 //! use futures_migrate_compat::hyper011 as compat011;
 //! use hyper011::server::{Request, Response, const_service, service_fn};
 //!
-//! # tokio::runtime::Runtime::new()?.block_on(async {
+//! # async fn get(address: std::net::SocketAddr, path: &str) -> String {
+//! #     use tokio::io::{AsyncReadExt, AsyncWriteExt};
+//! #     let mut socket = tokio::net::TcpStream::connect(address).await.unwrap();
+//! #     socket.write_all(format!("GET {path} HTTP/1.0\r\n\r\n").as_bytes()).await.unwrap();
+//! #     let mut response = String::new();
+//! #     socket.read_to_string(&mut response).await.unwrap();
+//! #     response
+//! # }
+//! # #[tokio::main]
+//! # async fn main() -> Result<(), Box<dyn std::error::Error>> {
 //! let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await?;
+//! let address = listener.local_addr()?;
 //! let handler = |_: Request| Ok(Response::<hyper011::Body>::new().with_body("unchanged"));
-//! let shutdown = async { /* a signal, say */ };
+//!
+//! // A real service waits for a signal here. This one stops after one client.
+//! let shutdown = async { assert!(get(address, "/").await.ends_with("unchanged")) };
 //! compat011::serve(listener, const_service(service_fn(handler)), shutdown).await;
-//! # Ok::<(), std::io::Error>(()) })?;
-//! # Ok::<(), std::io::Error>(())
+//! # Ok(()) }
 //! ```
 
 mod body;

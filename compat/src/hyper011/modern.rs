@@ -24,6 +24,22 @@ use std::task::{Context, Poll, ready};
 ///
 /// The result is `Send` and `Sync` if the service is both. hyper 1 serves a
 /// `!Send` one from a local task; for axum, see [`on_thread`](super::on_thread).
+///
+/// ```
+/// use futures_migrate_compat::hyper011::into_modern;
+/// use http_body_util::BodyExt;
+/// use hyper::service::Service;
+/// use hyper011::server::{Request, Response, service_fn};
+///
+/// # #[tokio::main]
+/// # async fn main() -> Result<(), futures_migrate_compat::http::BoxError> {
+/// let old_echo = service_fn(|request: Request| {
+///     Ok::<Response, hyper011::Error>(Response::new().with_body(request.body()))
+/// });
+/// let response = into_modern(old_echo).call(http::Request::new(String::from("ping"))).await?;
+/// assert_eq!(response.into_body().collect().await?.to_bytes(), "ping");
+/// # Ok(()) }
+/// ```
 pub fn into_modern<S: OldService<Request = hyper011::Request>>(service: S) -> ModernService<S> {
     ModernService { service: Arc::new(Scoped::new(service)), peer: None }
 }

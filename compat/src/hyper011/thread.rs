@@ -19,6 +19,28 @@ use tokio_core::reactor::{Core, Handle};
 /// hyper 0.11 client does. All requests share the one instance. The thread ends
 /// when the last handle is dropped and the last response has been sent.
 ///
+/// ```
+/// use futures_migrate_compat::hyper011::{into_modern, on_thread};
+/// use futures01::Future;
+/// use hyper::service::Service;
+/// use hyper011::server::{Request, Response, service_fn};
+/// use std::time::Duration;
+/// use tokio_core::reactor::Timeout;
+///
+/// # #[tokio::main]
+/// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// let old = on_thread(|handle| {
+///     let handle = handle.clone(); // not `Send`
+///     service_fn(move |_: Request| {
+///         let pause = Timeout::new(Duration::from_millis(1), &handle).unwrap();
+///         pause.from_err().map(|()| Response::<hyper011::Body>::new())
+///     })
+/// })?;
+/// let response = tokio::spawn(into_modern(old).call(http::Request::new(String::new())));
+/// assert_eq!(response.await??.status(), 200);
+/// # Ok(()) }
+/// ```
+///
 /// # Errors
 ///
 /// If the OS refuses the thread or the reactor, or `make` panics.

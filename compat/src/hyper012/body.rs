@@ -22,6 +22,16 @@ use std::task::{Context, Poll};
 
 /// Converts a body, keeping its length, trailers and errors. Its data is
 /// shared, not copied, and it is polled in a scope.
+///
+/// ```
+/// use futures_migrate_compat::{hyper012::body_into_modern, wait};
+/// use http_body::Body;
+/// use http_body_util::BodyExt;
+///
+/// let new = body_into_modern(hyper012::Body::from("hello"));
+/// assert_eq!(new.size_hint().exact(), Some(5));
+/// assert_eq!(wait(new.collect()).unwrap().to_bytes(), "hello");
+/// ```
 pub fn body_into_modern<B: Payload>(body: B) -> ModernBody<B> {
     let length = body.content_length();
     ModernBody::from_outbound(Outbound::new(body, length))
@@ -124,6 +134,17 @@ fn data_into_modern(data: impl Buf + Send + 'static) -> Bytes {
 ///
 /// The old type has no room for trailers, so they are dropped
 /// with a warning in the log: [`LegacyBody`] keeps them.
+///
+/// ```
+/// use futures_migrate_compat::hyper012::body_into_legacy;
+/// use futures01::{Future, Stream};
+/// use hyper012::body::Payload;
+///
+/// let old = body_into_legacy(http_body_util::Full::from("hello"));
+/// assert_eq!(old.content_length(), Some(5));
+/// assert_eq!(&old.concat2().wait()?[..], b"hello");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn body_into_legacy<B>(body: B) -> hyper012::Body
 where
     B: Body<Data = Bytes, Error: Into<BoxError>> + Send + 'static,
@@ -182,6 +203,22 @@ impl Stream for Chunks {
 
 /// A hyper 1 body as a hyper 0.12 `Payload` and `Stream`, with its length,
 /// trailers and errors. It is polled in a scope.
+///
+/// ```
+/// use futures_migrate_compat::hyper012::LegacyBody;
+/// use futures01::{Future, Stream, future::poll_fn};
+/// use http_body_util::{BodyExt, Full};
+/// use hyper012::body::Payload;
+///
+/// let trailers = http::HeaderMap::from_iter([("grpc-status".parse()?, "0".parse()?)]);
+/// let new = Full::<bytes::Bytes>::from("hello").with_trailers(async { Some(Ok(trailers)) });
+///
+/// let mut old = LegacyBody::new(new);
+/// old.by_ref().for_each(|_data| Ok(())).wait().unwrap();
+/// let trailers = poll_fn(|| old.poll_trailers()).wait().unwrap();
+/// assert_eq!(trailers.unwrap()["grpc-status"], "0");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct LegacyBody<B> {
     body: Scoped<Pin<Box<B>>>,
     bridge: ToLegacy,

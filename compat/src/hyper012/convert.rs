@@ -23,6 +23,17 @@ const VERSIONS: [(Version, http01::Version); 4] = [
 
 /// Converts headers, keeping the order of repeated ones, their bytes and their sensitivity.
 ///
+/// ```
+/// use futures_migrate_compat::hyper012::headers_into_modern;
+///
+/// let mut old = hyper012::HeaderMap::new();
+/// old.append("set-cookie", "a=1".parse()?);
+/// old.append("set-cookie", "b=2".parse()?);
+/// let new = headers_into_modern(&old)?;
+/// assert_eq!(Vec::from_iter(new.get_all("set-cookie")), ["a=1", "b=2"]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// # Errors
 ///
 /// If `http` 1 refuses a name or a value.
@@ -52,6 +63,15 @@ pub(super) fn header_into_modern(
 }
 
 /// The reverse of [`headers_into_modern`].
+///
+/// ```
+/// use futures_migrate_compat::hyper012::headers_into_legacy;
+///
+/// let mut new = http::HeaderMap::new();
+/// new.insert("accept", "text/plain".parse()?);
+/// assert_eq!(headers_into_legacy(&new)?["accept"], "text/plain");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 ///
 /// # Errors
 ///
@@ -83,6 +103,19 @@ pub(super) fn value_into_legacy(
 /// Converts a request. Old extensions cannot be listed, so they travel whole,
 /// as an `Arc` of `http` 0.1's `Extensions`, and come back on the way back.
 ///
+/// ```
+/// use futures_migrate_compat::hyper012::request_into_modern;
+/// use std::sync::Arc;
+///
+/// let old = hyper012::Request::post("/jobs").extension(7_u8).body(hyper012::Body::empty())?;
+/// let new = request_into_modern(old)?;
+/// assert_eq!((new.method().as_str(), new.uri().path()), ("POST", "/jobs"));
+///
+/// let old_extensions = new.extensions().get::<Arc<http01::Extensions>>().unwrap();
+/// assert_eq!(old_extensions.get(), Some(&7_u8));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// # Errors
 ///
 /// If part of the head has no form in `http` 1.
@@ -104,6 +137,18 @@ pub fn request_into_modern<B: Payload>(
 /// Converts a request, with a body as from [`body_into_legacy`](super::body_into_legacy)
 /// whose `on_upgrade` works too. The new extensions travel whole, as one old
 /// extension of type `http::Extensions`. See also [`Trailers`].
+///
+/// ```
+/// use futures_migrate_compat::hyper012::request_into_legacy;
+///
+/// let new = http::Request::post("/jobs").extension(7_u8).body(String::from("work"))?;
+/// let old = request_into_legacy(new)?;
+/// assert_eq!((old.method().as_str(), old.uri().path()), ("POST", "/jobs"));
+///
+/// let new_extensions = old.extensions().get::<http::Extensions>().unwrap();
+/// assert_eq!(new_extensions.get(), Some(&7_u8));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 ///
 /// # Errors
 ///
@@ -174,6 +219,14 @@ fn target_into_modern(old: &http01::Uri) -> Option<http::Uri> {
 
 /// Converts a response, with its extensions as in [`request_into_modern`].
 ///
+/// ```
+/// use futures_migrate_compat::hyper012::response_into_modern;
+///
+/// let old = hyper012::Response::builder().status(404).body(hyper012::Body::empty())?;
+/// assert_eq!(response_into_modern(old)?.status(), http::StatusCode::NOT_FOUND);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// # Errors
 ///
 /// If part of the head has no form in `http` 1.
@@ -204,6 +257,15 @@ pub(super) fn modern_response<B>(
 }
 
 /// Converts a response, with its extensions as in [`request_into_legacy`].
+///
+/// ```
+/// use futures_migrate_compat::{http::ConvertError, hyper012::response_into_legacy};
+///
+/// let new = |status: u16| http::Response::builder().status(status).body(String::new());
+/// assert_eq!(response_into_legacy(new(404)?)?.status(), hyper012::StatusCode::NOT_FOUND);
+/// assert_eq!(response_into_legacy(new(600)?).unwrap_err(), ConvertError::Status(600));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 ///
 /// # Errors
 ///

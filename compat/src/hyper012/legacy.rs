@@ -19,6 +19,24 @@ use hyper::service::Service;
 /// The service must take any request body, as axum's `Router` does, since only
 /// hyper 1 can make an `Incoming`. For the same reason `hyper::upgrade::on`
 /// fails in it. A request that `http` 1 cannot hold gets 400.
+///
+/// ```
+/// use futures_migrate_compat::{self as compat, hyper012::into_legacy};
+/// use hyper::{Response, service::service_fn};
+///
+/// # fn get(address: std::net::SocketAddr) -> String {
+/// #     let mut socket = std::net::TcpStream::connect(address).unwrap();
+/// #     std::io::Write::write_all(&mut socket, b"GET / HTTP/1.0\r\n\r\n").unwrap();
+/// #     std::io::read_to_string(socket).unwrap()
+/// # }
+/// let ported = || service_fn(|_request| async { Response::builder().body(String::from("ported")) });
+/// let old_server = hyper012::Server::bind(&([127, 0, 0, 1], 0).into());
+/// let old_server = old_server.serve(move || into_legacy(ported()));
+///
+/// let address = old_server.local_addr();
+/// compat::spawn(old_server);
+/// assert!(get(address).ends_with("ported"));
+/// ```
 pub fn into_legacy<S: Service<Request<ModernBody<hyper012::Body>>>>(
     service: S,
 ) -> LegacyService<S> {

@@ -13,13 +13,24 @@
 //! use futures_migrate_compat::hyper012 as compat012;
 //! use hyper012::{Body, Response, service::service_fn_ok};
 //!
-//! # tokio::runtime::Runtime::new()?.block_on(async {
+//! # async fn get(address: std::net::SocketAddr, path: &str) -> String {
+//! #     use tokio::io::{AsyncReadExt, AsyncWriteExt};
+//! #     let mut socket = tokio::net::TcpStream::connect(address).await.unwrap();
+//! #     socket.write_all(format!("GET {path} HTTP/1.0\r\n\r\n").as_bytes()).await.unwrap();
+//! #     let mut response = String::new();
+//! #     socket.read_to_string(&mut response).await.unwrap();
+//! #     response
+//! # }
+//! # #[tokio::main]
+//! # async fn main() -> Result<(), Box<dyn std::error::Error>> {
 //! let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await?;
+//! let address = listener.local_addr()?;
 //! let factory = || service_fn_ok(|_request| Response::new(Body::from("unchanged")));
-//! let shutdown = async { /* a signal, say */ };
+//!
+//! // A real service waits for a signal here. This one stops after one client.
+//! let shutdown = async { assert!(get(address, "/").await.ends_with("unchanged")) };
 //! compat012::serve(listener, factory, shutdown).await?;
-//! # Ok::<(), Box<dyn std::error::Error>>(()) })?;
-//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! # Ok(()) }
 //! ```
 
 mod body;

@@ -29,6 +29,20 @@ use std::task::{Context, Poll, Waker};
 ///
 /// **Clones share the one service**, and take turns in its `poll_ready` and `call`. The old
 /// server made one for each connection, and so do [`serve`](super::serve) and `http::with_fallback`.
+///
+/// ```
+/// use futures_migrate_compat::hyper012::into_modern;
+/// use http_body_util::BodyExt;
+/// use hyper::service::Service;
+/// use hyper012::{Body, Request, Response, service::service_fn_ok};
+///
+/// # #[tokio::main]
+/// # async fn main() -> Result<(), futures_migrate_compat::http::BoxError> {
+/// let old_echo = service_fn_ok(|request: Request<Body>| Response::new(request.into_body()));
+/// let response = into_modern(old_echo).call(http::Request::new(String::from("ping"))).await?;
+/// assert_eq!(response.into_body().collect().await?.to_bytes(), "ping");
+/// # Ok(()) }
+/// ```
 pub fn into_modern<S: OldService<ReqBody = hyper012::Body>>(service: S) -> ModernService<S> {
     let gate = Gate {
         service: Scoped::new(service),

@@ -17,6 +17,34 @@ use tokio::net::TcpListener;
 ///
 /// A `make_service_fn` closure takes a [`&Connection`](Connection) where it took an `&AddrStream`.
 ///
+/// ```
+/// use futures_migrate_compat::{http::Connection, hyper012::serve};
+/// use hyper012::service::{make_service_fn, service_fn_ok};
+/// use hyper012::{Body, Response};
+///
+/// # async fn get(address: std::net::SocketAddr, path: &str) -> String {
+/// #     use tokio::io::{AsyncReadExt, AsyncWriteExt};
+/// #     let mut socket = tokio::net::TcpStream::connect(address).await.unwrap();
+/// #     socket.write_all(format!("GET {path} HTTP/1.0\r\n\r\n").as_bytes()).await.unwrap();
+/// #     let mut response = String::new();
+/// #     socket.read_to_string(&mut response).await.unwrap();
+/// #     response
+/// # }
+/// # #[tokio::main]
+/// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// let factory = make_service_fn(|connection: &Connection| {
+///     let peer = connection.remote_addr().ip();
+///     service_fn_ok(move |_request| Response::new(Body::from(format!("hello, {peer}"))))
+/// });
+/// let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await?;
+/// let address = listener.local_addr()?;
+///
+/// // A real service waits for a signal here. This one stops after one client.
+/// let shutdown = async { assert!(get(address, "/").await.ends_with("hello, 127.0.0.1")) };
+/// serve(listener, factory, shutdown).await?;
+/// # Ok(()) }
+/// ```
+///
 /// # Errors
 ///
 /// If the factory's `poll_ready` fails. A factory that fails for one connection costs that connection only.
@@ -35,6 +63,30 @@ where
 }
 
 /// [`serve`] with other limits.
+///
+/// ```
+/// use futures_migrate_compat::{http::Options, hyper012::serve_with};
+/// use hyper012::{Body, Response, service::service_fn_ok};
+///
+/// # async fn get(address: std::net::SocketAddr, path: &str) -> String {
+/// #     use tokio::io::{AsyncReadExt, AsyncWriteExt};
+/// #     let mut socket = tokio::net::TcpStream::connect(address).await.unwrap();
+/// #     socket.write_all(format!("GET {path} HTTP/1.0\r\n\r\n").as_bytes()).await.unwrap();
+/// #     let mut response = String::new();
+/// #     socket.read_to_string(&mut response).await.unwrap();
+/// #     response
+/// # }
+/// # #[tokio::main]
+/// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// let factory = || service_fn_ok(|_request| Response::new(Body::from("hello")));
+/// let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await?;
+/// let address = listener.local_addr()?;
+///
+/// // A real service waits for a signal here. This one stops after one client.
+/// let shutdown = async { assert!(get(address, "/").await.contains("Content-Length: 5")) };
+/// serve_with(listener, factory, shutdown, Options::default().title_case_headers(true)).await?;
+/// # Ok(()) }
+/// ```
 ///
 /// # Errors
 ///

@@ -9,6 +9,19 @@ const ENCODER_ROOM: usize = 8 * 1024;
 /// Adds `into_modern_codec`, which is of use on tokio-io decoders and encoders.
 pub trait IntoModernCodec: Sized {
     /// Makes an old codec fit tokio-util's `Framed`, `FramedRead` and `FramedWrite`.
+    ///
+    /// ```
+    /// use futures::TryStreamExt;
+    /// use futures_migrate_compat::prelude::*;
+    /// use tokio_util::codec::FramedRead;
+    ///
+    /// # #[tokio::main]
+    /// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+    /// let codec = tokio01::codec::LinesCodec::new().into_modern_codec();
+    /// let lines: Vec<_> = FramedRead::new(&b"one\ntwo\n"[..], codec).try_collect().await?;
+    /// assert_eq!(lines, ["one", "two"]);
+    /// # Ok(()) }
+    /// ```
     fn into_modern_codec(self) -> ModernCodec<Self> {
         ModernCodec { inner: self, undecoded: Default::default(), encoded: Default::default() }
     }

@@ -13,6 +13,17 @@ const MOST_SLICES: usize = 64;
 pub trait IntoLegacyIo: Sized {
     /// Gives this whichever of tokio-io's `AsyncRead` and `AsyncWrite`, and
     /// std's `BufRead`, it had in the new form.
+    ///
+    /// ```
+    /// use futures_migrate_compat::prelude::*;
+    /// use futures01::Future;
+    ///
+    /// let (near, far) = tokio::io::duplex(64);
+    /// tokio01::io::write_all(near.into_legacy_io(), "ping").wait()?;
+    /// let (_far, received) = tokio01::io::read_to_end(far.into_legacy_io(), Vec::new()).wait()?;
+    /// assert_eq!(received, b"ping");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     fn into_legacy_io(self) -> LegacyIo<Self> {
         LegacyIo { inner: Box::pin(self), reads: ToLegacy::default(), writes: ToLegacy::default() }
     }

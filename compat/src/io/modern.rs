@@ -18,6 +18,22 @@ thread_local! {
 pub trait IntoModernIo: Sized {
     /// Gives this whichever of tokio 1's `AsyncRead`, `AsyncBufRead` and
     /// `AsyncWrite` it had in the old form.
+    ///
+    /// ```
+    /// use futures_migrate_compat::prelude::*;
+    /// use tokio::io::AsyncReadExt;
+    ///
+    /// # #[tokio::main]
+    /// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+    /// let listener = std::net::TcpListener::bind("127.0.0.1:0")?;
+    /// let old_socket = tokio01::net::TcpStream::connect(&listener.local_addr()?).into_modern().await?;
+    /// std::io::Write::write_all(&mut listener.accept()?.0, b"hello")?;
+    ///
+    /// let mut greeting = String::new();
+    /// old_socket.into_modern_io().read_to_string(&mut greeting).await?;
+    /// assert_eq!(greeting, "hello");
+    /// # Ok(()) }
+    /// ```
     fn into_modern_io(self) -> ModernIo<Self> {
         ModernIo { inner: Old::new(self), uses_callers_task: false }
     }

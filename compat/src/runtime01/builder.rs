@@ -17,6 +17,15 @@ const TEN_YEARS: Duration = Duration::from_secs(10 * 365 * 24 * 3600);
 type Hook = Arc<dyn Fn() + Send + Sync>;
 
 /// Configures a [`Runtime`], with tokio 0.1's names and defaults.
+///
+/// ```
+/// use futures_migrate_compat::runtime01::Builder; // was tokio01::runtime::Builder
+///
+/// let mut runtime = Builder::new().core_threads(2).name_prefix("api-").build()?;
+/// let worker = runtime.block_on(futures01::lazy(|| Ok::<_, ()>(std::thread::current())));
+/// assert!(worker.unwrap().name().unwrap().starts_with("api-"));
+/// # Ok::<(), std::io::Error>(())
+/// ```
 pub struct Builder {
     core_threads: Option<usize>,
     clock: Clock,

@@ -36,6 +36,19 @@ pub use tokio_current_thread::TaskExecutor;
 
 /// Spawns `future`, which need not be `Send`, on the single-threaded runtime that is running.
 ///
+/// ```
+/// use futures_migrate_compat::runtime01::current_thread;
+/// use futures01::{future, unsync::oneshot};
+/// use std::rc::Rc;
+///
+/// let (send, receive) = oneshot::channel();
+/// let result = current_thread::block_on_all(future::lazy(|| {
+///     current_thread::spawn(future::lazy(|| send.send(Rc::new(7)).map_err(drop)));
+///     receive
+/// }));
+/// assert_eq!(result, Ok(Rc::new(7)));
+/// ```
+///
 /// # Panics
 ///
 /// If none is.
@@ -49,6 +62,15 @@ where
 }
 
 /// Starts a [`Runtime`], runs `future`, and then the old-style tasks until none is left.
+///
+/// ```
+/// use futures_migrate_compat::{prelude::*, runtime01::current_thread};
+/// use std::rc::Rc;
+///
+/// let ported = async { tokio::task::spawn_local(async { Rc::new(7) }).await };
+/// assert_eq!(current_thread::block_on_all(ported.into_legacy())?, Rc::new(7));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 ///
 /// # Errors
 ///
@@ -67,6 +89,16 @@ pub fn block_on_all<F: Future>(future: F) -> Result<F::Item, F::Error> {
 
 /// Starts a [`Runtime`], spawns `future`, and runs until no old-style task is left.
 ///
+/// ```
+/// use futures_migrate_compat::runtime01::current_thread;
+/// use std::{cell::Cell, rc::Rc};
+///
+/// let ran = Rc::new(Cell::new(false));
+/// let shared = Rc::clone(&ran);
+/// current_thread::run(futures01::lazy(move || Ok(shared.set(true))));
+/// assert!(ran.get());
+/// ```
+///
 /// # Panics
 ///
 /// As [`Runtime::block_on`] does, or if the OS refuses the runtime.
@@ -79,6 +111,25 @@ where
 }
 
 /// Configures a [`Runtime`].
+///
+/// ```
+/// use futures_migrate_compat::runtime01::current_thread::Builder;
+/// use std::time::Instant;
+/// use tokio_timer::clock::{self, Clock, Now};
+///
+/// struct Stopped(Instant);
+///
+/// impl Now for Stopped {
+///     fn now(&self) -> Instant {
+///         self.0
+///     }
+/// }
+///
+/// let start = Instant::now();
+/// let mut runtime = Builder::new().clock(Clock::new_with_now(Stopped(start))).build()?;
+/// assert_eq!(runtime.block_on(futures01::lazy(|| Ok::<_, ()>(clock::now()))), Ok(start));
+/// # Ok::<(), std::io::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct Builder {
     clock: Clock,
@@ -114,6 +165,15 @@ impl Default for Builder {
 }
 
 /// tokio 0.1's single-threaded runtime. Dropping it drops its tasks.
+///
+/// ```
+/// use futures_migrate_compat::{prelude::*, runtime01::current_thread::Runtime};
+///
+/// let mut runtime = Runtime::new()?;
+/// let ported = runtime.tokio_handle().spawn(async { std::thread::current().id() });
+/// assert_eq!(runtime.block_on(ported.into_legacy())?, std::thread::current().id());
+/// # Ok::<(), std::io::Error>(())
+/// ```
 pub struct Runtime(LocalRuntime);
 
 impl Runtime {
@@ -189,6 +249,19 @@ impl fmt::Debug for Runtime {
 pub struct RunError;
 
 /// Spawns on a [`Runtime`] from any thread.
+///
+/// ```
+/// use futures_migrate_compat::runtime01::current_thread::Runtime;
+/// use futures01::{future, sync::oneshot};
+/// use std::thread;
+///
+/// let mut runtime = Runtime::new()?;
+/// let (handle, (send, ran_on)) = (runtime.handle(), oneshot::channel());
+/// let task = future::lazy(|| send.send(thread::current().id()).map_err(drop));
+/// thread::spawn(move || handle.spawn(task));
+/// assert_eq!(runtime.block_on(ran_on), Ok(thread::current().id()));
+/// # Ok::<(), std::io::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Handle(tokio_current_thread::Handle);
 

@@ -10,6 +10,17 @@ use tokio::runtime::Handle;
 
 /// Starts a [`Runtime`], runs `future`, and returns once all old-style tasks have ended.
 ///
+/// ```
+/// use futures_migrate_compat::runtime01; // was tokio01::runtime
+/// use futures01::future;
+///
+/// let (done, was_done) = std::sync::mpsc::channel();
+/// runtime01::run(future::lazy(|| {
+///     tokio01::spawn(future::lazy(move || done.send("child").map_err(drop)))
+/// }));
+/// assert_eq!(was_done.try_recv(), Ok("child"));
+/// ```
+///
 /// # Panics
 ///
 /// In an old task, or if the OS refuses the runtime.
@@ -28,6 +39,24 @@ where
 ///
 /// Dropping it lets the polls that have begun end, cancels its tasks and waits for its threads.
 /// That works in a task too. One of its own tasks does not wait.
+///
+/// Ported code panics on the real runtime, which has no tokio 1 timer, and works on this one:
+///
+/// ```
+/// use futures_migrate_compat::{prelude::*, runtime01};
+/// use futures01::Future;
+/// use std::{panic::AssertUnwindSafe, time::Duration};
+///
+/// async fn ported() -> Result<u8, ()> {
+///     tokio::time::sleep(Duration::from_millis(1)).await;
+///     Ok(7)
+/// }
+///
+/// let caught = || AssertUnwindSafe(ported().into_legacy()).catch_unwind();
+/// assert!(tokio01::runtime::Runtime::new()?.block_on(caught()).is_err());
+/// assert_eq!(runtime01::Runtime::new()?.block_on(caught()).unwrap(), Ok(7));
+/// # Ok::<(), std::io::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct Runtime {
     executor: TaskExecutor,
@@ -52,6 +81,15 @@ impl Runtime {
     }
 
     /// The handle of the tokio 1 runtime underneath, for ported code to spawn on or to enter.
+    ///
+    /// ```
+    /// use futures_migrate_compat::{prelude::*, runtime01::Runtime};
+    ///
+    /// let mut runtime = Runtime::new()?;
+    /// let ported = runtime.tokio_handle().spawn(async { 7 });
+    /// assert_eq!(runtime.block_on(ported.into_legacy())?, 7);
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
     pub fn tokio_handle(&self) -> &Handle {
         self.executor.tokio_handle()
     }

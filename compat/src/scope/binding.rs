@@ -11,6 +11,16 @@ use tokio::runtime::Handle;
 
 /// Calls `f` with every enabled runtime generation current: [`scope`](crate::scope) for
 /// synchronous code, such as a constructor that spawns.
+///
+/// ```
+/// use futures_migrate_compat::{wait, with_scope};
+///
+/// let start_worker = || tokio::spawn(async { 7 });
+/// assert!(std::panic::catch_unwind(start_worker).is_err()); // this thread has no runtime
+///
+/// let worker = with_scope(start_worker);
+/// assert_eq!(wait(worker).unwrap(), 7);
+/// ```
 pub fn with_scope<R>(f: impl FnOnce() -> R) -> R {
     Binding::default().within(f)
 }

@@ -41,6 +41,18 @@ pub fn scope<F: IntoFuture>(future: F) -> Scope<F::IntoFuture> {
 }
 
 /// Like [`scope`], with `runtime` as the tokio 1 runtime wherever it is polled.
+///
+/// ```
+/// use futures_migrate_compat::{prelude::*, scope_on};
+/// use futures01::Future;
+/// use tokio::runtime::{Handle, Runtime};
+///
+/// let runtime = Runtime::new()?;
+/// let ported = async { tokio::spawn(async { Handle::current().id() }).await };
+/// let ran_on = scope_on(runtime.handle(), ported).into_legacy().wait()?;
+/// assert_eq!(ran_on, runtime.handle().id());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn scope_on<F: IntoFuture>(runtime: &Handle, future: F) -> Scope<F::IntoFuture> {
     Scope {
         future: Some(future.into_future()),

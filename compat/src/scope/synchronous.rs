@@ -13,11 +13,15 @@ use tokio::runtime::Handle;
 /// ```
 /// use futures_migrate_compat as compat;
 ///
+/// let (done, was_done) = std::sync::mpsc::channel();
+/// let start_worker = || tokio01::spawn(futures01::lazy(move || done.send(7).map_err(drop)));
+///
 /// let runtime = tokio::runtime::Runtime::new()?;
 /// let _tokio1 = runtime.enter();
 /// let _tokio01 = compat::enter();
-/// tokio01::spawn(futures01::future::ok(()));
+/// start_worker();
 /// runtime.block_on(compat::idle());
+/// assert_eq!(was_done.try_recv(), Ok(7));
 /// # Ok::<(), std::io::Error>(())
 /// ```
 ///

@@ -12,6 +12,16 @@ use std::task::{Poll, ready};
 /// Adds `into_legacy_sink` to std sinks.
 pub trait IntoLegacySink<Item>: Sink<Item> + Sized {
     /// Turns this into a 0.1 sink, and a 0.1 stream too if it was a stream of `Result`.
+    ///
+    /// ```
+    /// use futures_migrate_compat::prelude::*;
+    /// use futures01::{Future, Sink};
+    ///
+    /// let (new_sender, new_receiver) = futures::channel::mpsc::channel(1);
+    /// new_sender.into_legacy_sink().send("job").wait()?;
+    /// assert_eq!(futures::executor::block_on_stream(new_receiver).next(), Some("job"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     fn into_legacy_sink(self) -> LegacySink<Self, Item> {
         LegacySink::new(self)
     }

@@ -10,6 +10,18 @@ use std::task::{Context, Poll, Waker, ready};
 /// Adds `into_modern_sink` to 0.1 sinks.
 pub trait IntoModernSink: futures01::Sink + Sized {
     /// Turns this into a std sink, and a std stream too if it was a stream.
+    ///
+    /// ```
+    /// use futures::{SinkExt, StreamExt};
+    /// use futures_migrate_compat::prelude::*;
+    ///
+    /// # #[tokio::main]
+    /// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+    /// let (old_sender, old_receiver) = futures01::sync::mpsc::channel(1);
+    /// old_sender.into_modern_sink().send("job").await?;
+    /// assert_eq!(old_receiver.into_modern().next().await, Some(Ok("job")));
+    /// # Ok(()) }
+    /// ```
     fn into_modern_sink(self) -> ModernSink<Self> {
         ModernSink::new(self)
     }

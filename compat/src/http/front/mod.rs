@@ -22,6 +22,14 @@ use incoming::Backlog;
 ///
 /// ```
 /// use futures_migrate_compat::{self as compat, http::{Front, Options}};
+/// # async fn get(address: std::net::SocketAddr, path: &str) -> String {
+/// #     use tokio::io::{AsyncReadExt, AsyncWriteExt};
+/// #     let mut socket = tokio::net::TcpStream::connect(address).await.unwrap();
+/// #     socket.write_all(format!("GET {path} HTTP/1.0\r\n\r\n").as_bytes()).await.unwrap();
+/// #     let mut response = String::new();
+/// #     socket.read_to_string(&mut response).await.unwrap();
+/// #     response
+/// # }
 /// # #[cfg(feature = "hyper012")]
 /// # tokio::runtime::Runtime::new()?.block_on(async {
 /// use hyper012::{Body, Response, Server, service::service_fn_ok};
@@ -31,11 +39,13 @@ use incoming::Backlog;
 /// let old_server = compat::spawn(Server::builder(incoming).serve(hello));
 ///
 /// let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await?;
-/// let shutdown = async { /* a signal, say */ };
+/// let address = listener.local_addr()?;
+/// // A real service waits for a signal here. This one stops after one client.
+/// let shutdown = async { assert!(get(address, "/").await.ends_with("not ported yet")) };
 /// let connect = move |connection: &_| front.connect(connection);
 /// compat::http::serve(listener, connect, shutdown, Options::default()).await;
 ///
-/// // The last handle went with `connect`, so the old server ends.
+/// // `serve` has dropped `connect`, and the front with it, so the old server ends.
 /// old_server.await??;
 /// # Ok::<(), Box<dyn std::error::Error>>(()) })?;
 /// # Ok::<(), Box<dyn std::error::Error>>(())

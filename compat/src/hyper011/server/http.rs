@@ -13,6 +13,34 @@ use std::net::SocketAddr;
 use tokio_core::reactor::Handle;
 
 /// Stands for `hyper::server::Http`: the settings with which connections are served.
+///
+/// The [module](super) has an example of [`bind`](Self::bind). Here it serves a connection that
+/// was accepted on a `Core`:
+///
+/// ```
+/// use futures_migrate_compat::hyper011::Http; // was hyper011::server::Http
+/// use futures01::Stream;
+/// use hyper011::server::{Request, Response, service_fn};
+/// use tokio_core::{net::TcpListener, reactor::Core};
+///
+/// # fn get(address: std::net::SocketAddr) -> String {
+/// #     let mut socket = std::net::TcpStream::connect(address).unwrap();
+/// #     std::io::Write::write_all(&mut socket, b"GET / HTTP/1.0\r\n\r\n").unwrap();
+/// #     std::io::read_to_string(socket).unwrap()
+/// # }
+/// let mut core = Core::new()?;
+/// let listener = TcpListener::bind(&([127, 0, 0, 1], 0).into(), &core.handle())?;
+/// let address = listener.local_addr()?;
+/// let client = std::thread::spawn(move || get(address));
+///
+/// let (socket, _peer) = core.run(listener.incoming().take(1).collect())?.remove(0);
+/// let service = service_fn(|_: Request| {
+///     Ok::<Response, hyper011::Error>(Response::new().with_body("unchanged"))
+/// });
+/// core.run(Http::<hyper011::Chunk>::new().serve_connection(socket, service))?;
+/// assert!(client.join().unwrap().ends_with("unchanged"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Http<B = Chunk> {
     pub(super) options: Options,
     pub(super) pauses_on_errors: bool,

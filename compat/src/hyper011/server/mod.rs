@@ -3,12 +3,21 @@
 //!
 //! ```
 //! use futures_migrate_compat::hyper011::Http; // was hyper011::server::Http
+//! use futures01::{Future, sync::oneshot};
 //! use hyper011::server::{Request, Response, const_service, service_fn};
 //!
+//! # fn get(address: std::net::SocketAddr) -> String {
+//! #     let mut socket = std::net::TcpStream::connect(address).unwrap();
+//! #     std::io::Write::write_all(&mut socket, b"GET / HTTP/1.0\r\n\r\n").unwrap();
+//! #     std::io::read_to_string(socket).unwrap()
+//! # }
 //! let handler = |_: Request| Ok(Response::<hyper011::Body>::new().with_body("unchanged"));
 //! let server = Http::new().bind(&([127, 0, 0, 1], 0).into(), const_service(service_fn(handler)))?;
-//! let signal = futures01::future::ok(());
-//! server.run_until(signal)?;
+//!
+//! let (address, (stop, stopped)) = (server.local_addr()?, oneshot::channel());
+//! let client = std::thread::spawn(move || (get(address), stop.send(())));
+//! server.run_until(stopped.map_err(drop))?;
+//! assert!(client.join().unwrap().0.ends_with("unchanged"));
 //! # Ok::<(), hyper011::Error>(())
 //! ```
 //!

@@ -18,9 +18,17 @@ type OldTask = Box<dyn futures01::Future<Item = (), Error = ()> + Send>;
 ///
 /// ```
 /// use futures_migrate_compat::hyper012::Client;
+/// use futures01::Future;
 /// use std::time::Duration;
 ///
-/// let client: Client<_> = Client::builder().keep_alive_timeout(Duration::from_secs(30)).build_http();
+/// # let hello = || hyper012::service::service_fn_ok(|_| hyper012::Response::new(hyper012::Body::empty()));
+/// # let server = hyper012::Server::bind(&([127, 0, 0, 1], 0).into()).serve(hello);
+/// # let uri = format!("http://{}", server.local_addr()).parse()?;
+/// # futures_migrate_compat::spawn(server);
+/// let client: Client<_> =
+///     Client::builder().http2_only(true).keep_alive_timeout(Duration::from_secs(30)).build_http();
+/// assert_eq!(client.get(uri).wait()?.version(), hyper012::Version::HTTP_2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Builder {

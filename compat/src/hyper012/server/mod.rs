@@ -3,18 +3,24 @@
 //!
 //! ```
 //! use futures_migrate_compat::hyper012::Server; // was hyper012::Server
-//! use futures01::Future;
 //! use hyper012::server::conn::AddrStream;
 //! use hyper012::service::{make_service_fn, service_fn_ok};
 //! use hyper012::{Body, Response};
 //!
+//! # fn get(address: std::net::SocketAddr) -> String {
+//! #     let mut socket = std::net::TcpStream::connect(address).unwrap();
+//! #     std::io::Write::write_all(&mut socket, b"GET / HTTP/1.0\r\n\r\n").unwrap();
+//! #     std::io::read_to_string(socket).unwrap()
+//! # }
 //! let factory = make_service_fn(|socket: &AddrStream| {
-//!     let peer = socket.remote_addr();
+//!     let peer = socket.remote_addr().ip();
 //!     service_fn_ok(move |_request| Response::new(Body::from(format!("hello, {peer}"))))
 //! });
 //! let server = Server::bind(&([127, 0, 0, 1], 0).into()).tcp_nodelay(true).serve(factory);
-//! let signal = futures01::future::ok::<(), ()>(());
-//! futures_migrate_compat::run(server.with_graceful_shutdown(signal).map_err(|e| eprintln!("{e}")));
+//!
+//! let address = server.local_addr();
+//! futures_migrate_compat::spawn(server);
+//! assert!(get(address).ends_with("hello, 127.0.0.1"));
 //! ```
 //!
 //! They run wherever the old ones did, on a real tokio 0.1 runtime too, and on tokio 1 in a
@@ -53,6 +59,29 @@ use task::{ConnectionTask, Watch};
 /// Stands for `hyper::Server`. It accepts connections and spawns a task for each.
 ///
 /// As before, those tasks outlive it: dropping it closes only the listener.
+///
+/// Here it runs on a real tokio 0.1 runtime, and shuts down gracefully:
+///
+/// ```
+/// use futures_migrate_compat::hyper012::Server; // was hyper012::Server
+/// use futures01::{Future, sync::oneshot};
+/// use hyper012::{Body, Response, service::service_fn_ok};
+///
+/// # fn get(address: std::net::SocketAddr) -> String {
+/// #     let mut socket = std::net::TcpStream::connect(address).unwrap();
+/// #     std::io::Write::write_all(&mut socket, b"GET / HTTP/1.0\r\n\r\n").unwrap();
+/// #     std::io::read_to_string(socket).unwrap()
+/// # }
+/// let factory = || service_fn_ok(|_request| Response::new(Body::from("unchanged")));
+/// let server = Server::bind(&([127, 0, 0, 1], 0).into()).serve(factory);
+/// let (address, (stop, stopped)) = (server.local_addr(), oneshot::channel());
+/// let server = server.with_graceful_shutdown(stopped).map_err(|error| eprintln!("{error}"));
+/// let running = std::thread::spawn(|| tokio01::run(server));
+///
+/// assert!(get(address).ends_with("unchanged"));
+/// stop.send(()).unwrap();
+/// running.join().unwrap();
+/// ```
 #[must_use = "futures do nothing unless polled"]
 pub struct Server<I, S, E = Exec, G = OldIo> {
     serve: Serve<I, S, E, G>,
@@ -89,6 +118,28 @@ impl Server<AddrIncoming, ()> {
 
     /// Begins a server on a listener of yours. A `make_service_fn` closure is then given a
     /// [`&Connection`](crate::http::Connection) in the place of an `&AddrStream`.
+    ///
+    /// ```
+    /// use futures_migrate_compat::{self as compat, http::Connection, hyper012::Server};
+    /// use hyper012::service::{make_service_fn, service_fn_ok};
+    /// use hyper012::{Body, Response};
+    ///
+    /// # fn get(address: std::net::SocketAddr) -> String {
+    /// #     let mut socket = std::net::TcpStream::connect(address).unwrap();
+    /// #     std::io::Write::write_all(&mut socket, b"GET / HTTP/1.0\r\n\r\n").unwrap();
+    /// #     std::io::read_to_string(socket).unwrap()
+    /// # }
+    /// let factory = make_service_fn(|socket: &Connection| { // was &AddrStream
+    ///     let peer = socket.remote_addr().ip();
+    ///     service_fn_ok(move |_request| Response::new(Body::from(format!("hello, {peer}"))))
+    /// });
+    /// let server = Server::from_tcp(std::net::TcpListener::bind("127.0.0.1:0")?)?.serve(factory);
+    ///
+    /// let address = server.local_addr();
+    /// compat::spawn(server);
+    /// assert!(get(address).ends_with("hello, 127.0.0.1"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///

@@ -11,6 +11,26 @@ use std::sync::Arc;
 use std::time::Duration;
 
 /// Stands for `hyper::server::conn::Http`: the settings with which connections are served.
+///
+/// A connection may be of either generation. This one is tokio 1's:
+///
+/// ```
+/// use futures_migrate_compat::{self as compat, hyper012::Http};
+/// use hyper012::{Body, Response, service::service_fn_ok};
+/// use tokio::io::{AsyncReadExt, AsyncWriteExt};
+///
+/// # #[tokio::main]
+/// # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// let (mut client, io) = tokio::io::duplex(1024);
+/// let service = service_fn_ok(|_request| Response::new(Body::from("unchanged")));
+/// compat::spawn(Http::new().keep_alive(false).serve_connection(io, service));
+///
+/// client.write_all(b"GET / HTTP/1.1\r\n\r\n").await?;
+/// let mut response = String::new();
+/// client.read_to_string(&mut response).await?;
+/// assert!(response.ends_with("unchanged"));
+/// # Ok(()) }
+/// ```
 #[derive(Clone, Debug)]
 pub struct Http<E = Exec> {
     pub(super) options: Options,
