@@ -72,6 +72,17 @@ impl<I: Arbitrary + 'static> Default for Check<I> {
 
 impl<I: Debug + 'static> Check<I> {
     /// Checks on arbitrary inputs. A `Vec` of inputs is mostly short, and now and then has up to 100.
+    ///
+    /// ```
+    /// use futures::TryFutureExt;
+    /// use futures_migrate_parity::{Check, input::Promise};
+    /// use futures01::Future;
+    ///
+    /// Check::<Promise<u8, u8>>::new()
+    ///     .on_pass(|covered| assert_eq!(covered.inputs, 256))
+    ///     .futures(|old| old.map(u32::from), |new| new.map_ok(u32::from))?;
+    /// # Ok::<(), futures_migrate_parity::Divergence>(())
+    /// ```
     pub fn new() -> Self
     where
         I: Generated,
@@ -80,11 +91,36 @@ impl<I: Debug + 'static> Check<I> {
     }
 
     /// Checks on inputs from your own strategy, such as [`Script::strategy`](crate::Script::strategy).
+    ///
+    /// ```
+    /// use futures::TryStreamExt;
+    /// use futures_migrate_parity::{Check, Script, proptest::strategy::Just};
+    /// use futures01::Stream;
+    ///
+    /// // The two agree on ASCII, which is all that this strategy makes.
+    /// let words = Script::strategy("[a-z]{1,8}", Just("closed"));
+    /// let result = Check::with(words).streams(
+    ///     |words| words.map(|word| word.to_uppercase()),
+    ///     |words| words.map_ok(|word| word.to_ascii_uppercase()),
+    /// );
+    /// assert!(result.is_ok());
+    /// ```
     pub fn with(strategy: impl Strategy<Value = I> + 'static) -> Self {
         Self::from_inputs(Inputs::Generated { strategy: strategy.boxed(), is_default: false })
     }
 
     /// Checks on exactly these inputs, in order. They are not shrunk.
+    ///
+    /// Use it to keep the input of a report as a regression test:
+    ///
+    /// ```
+    /// use futures_migrate_parity::{Check, Script, Step::*};
+    ///
+    /// let reported = Script::<u8, u8>::from([Error(0)]);
+    /// let result = Check::on([reported])
+    ///     .streams(|old| futures01::Stream::skip(old, 2), |new| futures::StreamExt::skip(new, 2));
+    /// assert!(result.is_err());
+    /// ```
     pub fn on(inputs: impl IntoIterator<Item = I>) -> Self {
         Self::from_inputs(Inputs::Listed(inputs.into_iter().collect()))
     }
@@ -105,6 +141,16 @@ impl<I: Debug + 'static> Check<I> {
     }
 
     /// How many inputs to generate. The default is 256, and 32 on the real clock.
+    ///
+    /// ```
+    /// use futures_migrate_parity::{Check, Script};
+    ///
+    /// Check::<Script<u8, u8>>::new()
+    ///     .cases(20)
+    ///     .on_pass(|covered| assert_eq!(covered.inputs, 20))
+    ///     .streams(|old| old, |new| new)?;
+    /// # Ok::<(), futures_migrate_parity::Divergence>(())
+    /// ```
     pub fn cases(mut self, cases: u32) -> Self {
         self.cases = Some(cases);
         self
@@ -140,6 +186,16 @@ impl<I: Debug + 'static> Check<I> {
     }
 
     /// The seed of the inputs. The default is the environment variable `PARITY_SEED`, or else 0.
+    ///
+    /// ```
+    /// use futures_migrate_parity::{Check, Script};
+    ///
+    /// let divergence = Check::<Script<u8, u8>>::new()
+    ///     .seed(7)
+    ///     .streams(|old| futures01::Stream::take(old, 1), |new| new)
+    ///     .unwrap_err();
+    /// assert!(divergence.to_string().contains("PARITY_SEED=7"));
+    /// ```
     pub fn seed(mut self, seed: u64) -> Self {
         self.seed = Some(seed);
         self
@@ -147,6 +203,20 @@ impl<I: Debug + 'static> Check<I> {
 
     /// Stops a stream or reader after this many results. The default is 1,000, or three times
     /// a larger [constant](Self::constant).
+    ///
+    /// ```
+    /// use futures::StreamExt;
+    /// use futures_migrate_parity::Check;
+    ///
+    /// let port_ends_at_50 = |check: Check<()>| {
+    ///     check.streams(
+    ///         |()| futures01::stream::repeat::<u8, ()>(1),
+    ///         |()| futures::stream::repeat(Ok(1)).take(50),
+    ///     )
+    /// };
+    /// assert!(port_ends_at_50(Check::on([()]).limit(10)).is_ok());
+    /// assert!(port_ends_at_50(Check::on([()]).limit(100)).is_err());
+    /// ```
     pub fn limit(mut self, results: usize) -> Self {
         (self.settings.limit, self.has_own_limit) = (results, true);
         self
@@ -157,12 +227,41 @@ impl<I: Debug + 'static> Check<I> {
     /// It matters only for servers, other threads, the real clock, and tasks that spin. A subject
     /// that never returns from one poll cannot be stopped: after three times this,
     /// the harness prints its input and exits the process with status 101.
+    ///
+    /// ```
+    /// use futures_migrate_parity::Check;
+    /// use std::time::Duration;
+    ///
+    /// let slow_work = || Ok::<u64, ()>((1..=20).product());
+    /// let result = Check::on([()]).patience(Duration::from_secs(60)).futures(
+    ///     |()| futures01::lazy(slow_work),
+    ///     |()| async move { tokio::task::spawn_blocking(slow_work).await.unwrap() },
+    /// );
+    /// assert!(result.is_ok());
+    /// ```
     pub fn patience(mut self, limit: Duration) -> Self {
         self.settings.patience = limit;
         self
     }
 
     /// Also compares the virtual time of each event.
+    ///
+    /// ```
+    /// use futures::FutureExt;
+    /// use futures_migrate_parity::Check;
+    /// use futures01::Future;
+    /// use std::time::Duration;
+    /// use tokio01::{clock, timer::Delay};
+    ///
+    /// let wrong_unit = |check: Check<()>| {
+    ///     check.futures(
+    ///         |()| Delay::new(clock::now() + Duration::from_secs(5)).map_err(drop),
+    ///         |()| tokio::time::sleep(Duration::from_millis(5)).map(Ok),
+    ///     )
+    /// };
+    /// assert!(wrong_unit(Check::on([()])).is_ok());
+    /// assert!(wrong_unit(Check::on([()]).compare_times()).is_err());
+    /// ```
     pub fn compare_times(mut self) -> Self {
         self.settings.times = true;
         self
@@ -194,6 +293,19 @@ impl<I: Debug + 'static> Check<I> {
     }
 
     /// Also compares how often each side was polled before each event.
+    ///
+    /// ```
+    /// use futures_migrate_parity::Check;
+    ///
+    /// let port_yields = |check: Check<()>| {
+    ///     check.futures(
+    ///         |()| Ok::<(), ()>(()),
+    ///         |()| async { Ok(tokio::task::yield_now().await) },
+    ///     )
+    /// };
+    /// assert!(port_yields(Check::on([()])).is_ok());
+    /// assert!(port_yields(Check::on([()]).compare_polls()).is_err());
+    /// ```
     pub fn compare_polls(mut self) -> Self {
         self.settings.polls = true;
         self
@@ -202,12 +314,50 @@ impl<I: Debug + 'static> Check<I> {
     /// Also runs each input once for each point at which a side waits, up to 32,
     /// and before the first poll, dropping both sides there. What they leave
     /// behind shows in a destination or a [`Probe`](crate::Probe).
+    ///
+    /// ```
+    /// use futures_migrate_parity::{Check, Probe, input::Promise};
+    /// use futures01::Future;
+    ///
+    /// let skips_cleanup = |check: Check<(Promise<u8, u8>, Probe)>| {
+    ///     check.futures(
+    ///         |(work, probe)| {
+    ///             let lease = probe.guard("lease");
+    ///             work.then(move |result| (result, lease).0)
+    ///         },
+    ///         |(work, probe)| async move {
+    ///             let result = work.await;
+    ///             drop(probe.guard("lease")); // not reached if the future is dropped first
+    ///             result
+    ///         },
+    ///     )
+    /// };
+    /// assert!(skips_cleanup(Check::new()).is_ok());
+    /// assert!(skips_cleanup(Check::new().cancel_at_each_wait()).is_err());
+    /// ```
     pub fn cancel_at_each_wait(mut self) -> Self {
         self.cancel = true;
         self
     }
 
     /// Rewrites each event of both sides before they are compared. `None` leaves it out.
+    ///
+    /// ```
+    /// use futures::TryFutureExt;
+    /// use futures_migrate_parity::{Check, Event, Value, input::Promise};
+    /// use futures01::Future;
+    ///
+    /// let reworded = |check: Check<Promise<u8, u8>>| {
+    ///     check.futures(|old| old.map_err(|_| "failed"), |new| new.map_err(|_| "did not work"))
+    /// };
+    /// assert!(reworded(Check::new()).is_err());
+    ///
+    /// let any_error = |event| match event {
+    ///     Event::Error(_) => Some(Event::Error(Value::new("an error"))),
+    ///     other => Some(other),
+    /// };
+    /// assert!(reworded(Check::new().normalize(any_error)).is_ok());
+    /// ```
     pub fn normalize(mut self, rewrite: impl Fn(Event) -> Option<Event> + 'static) -> Self {
         self.normalizers.push(Box::new(rewrite));
         self

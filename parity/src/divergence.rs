@@ -27,6 +27,19 @@ pub enum DivergenceKind {
 }
 
 /// A failed check. `Debug` prints the same report as `Display`, so `unwrap` shows it well.
+///
+/// ```
+/// use futures_migrate_parity::{Check, DivergenceKind, Script};
+///
+/// let divergence = Check::<Script<u8, u8>>::new()
+///     .streams(|old| futures01::Stream::skip(old, 2), |new| futures::StreamExt::skip(new, 2))
+///     .unwrap_err();
+/// assert_eq!(divergence.kind(), DivergenceKind::Differs);
+///
+/// let (old, new) = divergence.traces().unwrap();
+/// assert_eq!(old.lines(), ["Err(0)", "end"]);
+/// assert_eq!(new.lines(), ["end"]);
+/// ```
 #[derive(Clone)]
 pub struct Divergence(Box<Report>);
 

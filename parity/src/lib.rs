@@ -73,6 +73,20 @@ use proptest::arbitrary::Arbitrary;
 
 /// Compares two streams, read on past errors, on 256 generated input streams.
 ///
+/// The new `map` is given errors too, so the obvious port differs. `map_ok` is the faithful one:
+///
+/// ```
+/// use futures::{StreamExt, TryStreamExt};
+/// use futures_migrate_parity::{LegacyInput, ModernInput, check_streams};
+///
+/// let old = |input: LegacyInput<u8, u8>| futures01::Stream::map(input, |_| "seen");
+/// let obvious = |input: ModernInput<u8, u8>| input.map(|_| Ok("seen"));
+/// assert_eq!(check_streams(old, obvious).unwrap_err().input(), "Script::from([Error(0)])");
+///
+/// check_streams(old, |input: ModernInput<u8, u8>| input.map_ok(|_| "seen"))?;
+/// # Ok::<(), futures_migrate_parity::Divergence>(())
+/// ```
+///
 /// # Errors
 ///
 /// Holds the smallest input found on which items, errors or the end differ.

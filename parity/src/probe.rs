@@ -90,11 +90,42 @@ impl Stopwatch {
 
 impl Probe {
     /// Records that something happened.
+    ///
+    /// ```
+    /// use futures_migrate_parity::Trace;
+    /// use std::time::Duration;
+    ///
+    /// let trace = Trace::record(Duration::from_secs(60), |probe| probe.effect("sent"));
+    /// assert_eq!(trace.lines(), ["sent"]);
+    /// ```
     pub fn effect(&self, what: impl fmt::Display) {
         self.record(Event::Effect(what.to_string()));
     }
 
     /// Returns a value that records its own drop. Hold it where the real code holds a lock or a sender.
+    ///
+    /// This port holds its lock through the next step, where the old closure had let it go:
+    ///
+    /// ```
+    /// use futures_migrate_parity::{Check, Probe};
+    /// use futures01::{Future, future};
+    ///
+    /// let result = Check::<Probe>::new().futures(
+    ///     |probe| {
+    ///         let first = future::lazy(move || {
+    ///             let _lock = probe.guard("lock");
+    ///             Ok::<_, ()>(probe)
+    ///         });
+    ///         first.map(|probe| probe.effect("next step"))
+    ///     },
+    ///     |probe| async move {
+    ///         let _lock = probe.guard("lock");
+    ///         Ok(probe.effect("next step"))
+    ///     },
+    /// );
+    /// let difference = result.unwrap_err().difference().unwrap();
+    /// assert_eq!(difference.old.unwrap().to_string(), "drop lock");
+    /// ```
     pub fn guard(&self, name: impl fmt::Display) -> ProbeGuard {
         ProbeGuard { probe: self.clone(), name: name.to_string() }
     }

@@ -76,6 +76,16 @@ impl<T: fmt::Debug> fmt::Debug for Outcome<T> {
 }
 
 /// A service that is always ready, from a function that returns a future of either generation.
+///
+/// ```
+/// use futures_migrate_parity::{Check, input::Requests, service};
+///
+/// let result = Check::<(Requests<u8>, ())>::new().services(
+///     |()| service::from_fn(|n: u8| futures01::future::result(n.checked_mul(2).ok_or("too big"))),
+///     |()| service::from_fn(|n: u8| async move { n.checked_add(n).ok_or("too big") }),
+/// );
+/// assert!(result.is_ok());
+/// ```
 pub fn from_fn<F>(call: F) -> FromFn<F> {
     FromFn(call)
 }
@@ -181,6 +191,19 @@ where
 }
 
 /// Turns each error of a service of either generation into its message.
+///
+/// ```
+/// use futures_migrate_parity::service::{errors_as_text, from_fn};
+/// use futures_migrate_parity::{Check, Step::Item, input::Requests};
+/// use std::io;
+///
+/// // An `io::Error` is not `PartialEq`, and the port's error has another type.
+/// let result = Check::on([(Requests::from([Item(1)]), ())]).services(
+///     |()| errors_as_text(from_fn(|_: u8| Err::<(), _>(io::Error::other("full")))),
+///     |()| errors_as_text(from_fn(|_: u8| async { Err("full") })),
+/// );
+/// assert!(result.is_ok());
+/// ```
 pub fn errors_as_text<S>(service: S) -> ErrorsAsText<S> {
     ErrorsAsText(service)
 }

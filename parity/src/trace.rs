@@ -5,6 +5,28 @@ use std::sync::Arc;
 use std::time::Duration;
 
 /// Everything that one side did, in order.
+///
+/// A failed check has [one for each side](crate::Divergence::traces). [`Trace::record`] makes one
+/// of a whole program, for code that brings its own runtime. Here the port loses a spawned task,
+/// which `tokio::run` waited for:
+///
+/// ```
+/// use futures_migrate_parity::Trace;
+/// use std::time::Duration;
+///
+/// let old = Trace::record(Duration::from_secs(60), |probe| {
+///     let probe = probe.clone();
+///     let save = futures01::lazy(move || Ok(probe.effect("saved")));
+///     tokio01::run(futures01::lazy(|| tokio01::spawn(save)));
+/// });
+/// let new = Trace::record(Duration::from_secs(60), |probe| {
+///     let probe = probe.clone();
+///     let runtime = tokio::runtime::Builder::new_current_thread().build().unwrap();
+///     runtime.block_on(async { drop(tokio::spawn(async move { probe.effect("saved") })) });
+/// });
+/// assert_eq!(old.lines(), ["saved"]);
+/// assert_eq!(old.first_difference(&new).unwrap().new, None);
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Trace {
     pub(crate) entries: Vec<Entry>,

@@ -26,6 +26,29 @@ impl Check<Exchange> {
     /// Compares two running servers. For services, start each in a `Server`
     /// (features `hyper011` and `hyper012`).
     ///
+    /// ```
+    /// use futures_migrate_parity::{Check, Event, http::{Exchange, Request}};
+    ///
+    /// # fn server_that_answers(status: &'static str) -> std::net::SocketAddr {
+    /// #     use std::io::{BufRead, BufReader, Write};
+    /// #     let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    /// #     let address = listener.local_addr().unwrap();
+    /// #     std::thread::spawn(move || {
+    /// #         for mut socket in listener.incoming().flatten() {
+    /// #             BufReader::new(&socket).lines().map_while(Result::ok).find(String::is_empty);
+    /// #             let _ = write!(socket, "HTTP/1.1 {status}\r\ncontent-length: 0\r\n\r\n");
+    /// #         }
+    /// #     });
+    /// #     address
+    /// # }
+    /// let old = server_that_answers("404 Not Found");
+    /// let new = server_that_answers("405 Method Not Allowed");
+    ///
+    /// let result = Check::on([Exchange::from(Request::new("DELETE", "/items"))]).servers(old, new);
+    /// let difference = result.unwrap_err().difference().unwrap();
+    /// assert_eq!(difference.old, Some(Event::Status("HTTP/1.1 404 Not Found".into())));
+    /// ```
+    ///
     /// # Errors
     ///
     /// With the smallest exchange found on which they differ, or if one cannot be reached.

@@ -4,6 +4,15 @@ use proptest::prelude::*;
 use std::fmt;
 
 /// An HTTP/1 request, as the bytes that are sent. Nothing is checked, so it may be malformed.
+///
+/// ```
+/// use futures_migrate_parity::http::Request;
+///
+/// let request = Request::new("POST", "/jobs").header("accept", "*/*").chunked(["ab", "c"]);
+/// let bytes = request.to_bytes();
+/// assert!(bytes.starts_with(b"POST /jobs HTTP/1.1\r\n"));
+/// assert!(bytes.ends_with(b"\r\n\r\n2\r\nab\r\n1\r\nc\r\n0\r\n\r\n"));
+/// ```
 #[derive(Clone, PartialEq, Eq)]
 #[must_use]
 pub struct Request {
@@ -52,6 +61,22 @@ impl Request {
 
     /// Generates requests for your targets: the common methods, repeated
     /// headers, values that are not UTF-8, and sized, chunked or no bodies.
+    ///
+    /// ```
+    /// # #[cfg(feature = "hyper012")] {
+    /// use futures_migrate_parity::http::{Exchange, Request, Server};
+    /// use futures_migrate_parity::{Check, proptest::strategy::Strategy};
+    /// use hyper012::{Body, Response, service::service_fn_ok};
+    ///
+    /// let old = Server::hyper012(|| service_fn_ok(|_| Response::new(Body::from("old"))))?;
+    /// let new = Server::hyper012(|| service_fn_ok(|_| Response::new(Body::from("changed"))))?;
+    ///
+    /// let requests = Request::strategy("/items/[0-9]{1,3}");
+    /// let result = Check::with(requests.prop_map(Exchange::from)).servers(old.address(), new.address());
+    /// assert!(result.unwrap_err().input().contains("/items/"));
+    /// # }
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn strategy(targets: impl Strategy<Value = String> + 'static) -> BoxedStrategy<Self> {
         use prop::{collection::vec, sample::select};
         let method = select(&["GET", "HEAD", "POST", "PUT", "DELETE", "OPTIONS", "PATCH"][..]);
@@ -88,6 +113,22 @@ impl fmt::Debug for Request {
 }
 
 /// The requests of one connection. Each is sent when the last one has been answered.
+///
+/// Give it to [`Check::servers`](crate::Check::servers), or [`send`](Self::send) it to one server:
+///
+/// ```
+/// # #[cfg(feature = "hyper012")] {
+/// use futures_migrate_parity::http::{Exchange, Request, Server};
+/// use hyper012::{Body, Response, service::service_fn_ok};
+/// use std::time::Duration;
+///
+/// let server = Server::hyper012(|| service_fn_ok(|_| Response::new(Body::from("hi"))))?;
+/// let exchange = Exchange::new([Request::new("GET", "/a"), Request::new("GET", "/b")]).pipelined();
+/// let trace = exchange.send(server.address(), Duration::from_secs(60))?;
+/// assert_eq!(trace.lines(), ["HTTP/1.1 200 OK", "content-length: 2", r#"read "hi""#].repeat(2));
+/// # }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct Exchange {

@@ -20,6 +20,24 @@ impl Server {
     /// Runs `serve` on a thread, with a non-blocking listener and a 0.1 future
     /// that completes when the server should stop. Use it for any other kind of server.
     ///
+    /// ```
+    /// use futures_migrate_parity::http::{Exchange, Request, Server};
+    /// use std::io::{BufRead, BufReader, Write};
+    /// use std::time::Duration;
+    ///
+    /// // A blocking server, which ends after one request and so needs no signal.
+    /// let server = Server::start(|listener, _stop| {
+    ///     listener.set_nonblocking(false).unwrap();
+    ///     let (mut socket, _) = listener.accept().unwrap();
+    ///     BufReader::new(&socket).lines().map_while(Result::ok).find(String::is_empty);
+    ///     socket.write_all(b"HTTP/1.1 204 No Content\r\n\r\n").unwrap();
+    /// })?;
+    /// let get = Exchange::from(Request::new("GET", "/"));
+    /// let trace = get.send(server.address(), Duration::from_secs(60))?;
+    /// assert_eq!(trace.lines(), ["HTTP/1.1 204 No Content"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// Like every constructor here: if the OS refuses a port or a thread.
@@ -38,6 +56,20 @@ impl Server {
     }
 
     /// Serves what `make_service` returns, once for each connection, with hyper 0.12 on tokio 0.1.
+    ///
+    /// ```
+    /// use futures_migrate_parity::Check;
+    /// use futures_migrate_parity::http::{Exchange, Request, Server};
+    /// use hyper012::{Body, Response, service::service_fn_ok};
+    ///
+    /// let old = Server::hyper012(|| service_fn_ok(|_| Response::new(Body::from("hi"))))?;
+    /// let port = |_| async { hyper::Response::builder().body(String::from("hi")) };
+    /// let new = Server::hyper1(move || hyper::service::service_fn(port))?;
+    ///
+    /// let get = Exchange::from(Request::new("GET", "/"));
+    /// assert!(Check::on([get]).servers(old.address(), new.address()).is_ok());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -61,6 +93,24 @@ impl Server {
     }
 
     /// Serves what `make_service` returns, once for each connection, with hyper 0.11 on one thread.
+    ///
+    /// hyper 0.11 sent a body in chunks unless the handler gave its length, and hyper 1 does not:
+    ///
+    /// ```
+    /// use futures_migrate_parity::Check;
+    /// use futures_migrate_parity::http::{Exchange, Request, Server};
+    /// use hyper011::{Response, server::service_fn};
+    ///
+    /// let hello = |_: hyper011::Request| Ok(Response::<hyper011::Body>::new().with_body("hi"));
+    /// let old = Server::hyper011(move || service_fn(hello))?;
+    /// let port = |_| async { hyper::Response::builder().body(String::from("hi")) };
+    /// let new = Server::hyper1(move || hyper::service::service_fn(port))?;
+    ///
+    /// let get = Exchange::from(Request::new("GET", "/"));
+    /// let divergence = Check::on([get]).servers(old.address(), new.address()).unwrap_err();
+    /// assert!(divergence.to_string().contains("transfer-encoding: chunked"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -97,6 +147,20 @@ impl Server {
     /// Serves what `make_service` returns, once for each connection, with
     /// hyper 1's `http1::Builder` as it comes.
     ///
+    /// ```
+    /// use futures_migrate_parity::http::{Exchange, Request, Server};
+    /// use hyper::{Response, service::service_fn};
+    /// use std::time::Duration;
+    ///
+    /// let not_found = |_| async { Response::builder().status(404).body(String::new()) };
+    /// let server = Server::hyper1(move || service_fn(not_found))?;
+    ///
+    /// let get = Exchange::from(Request::new("GET", "/"));
+    /// let trace = get.send(server.address(), Duration::from_secs(60))?;
+    /// assert_eq!(trace.lines()[0], "HTTP/1.1 404 Not Found");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// As for [`start`](Self::start).
@@ -122,6 +186,21 @@ impl Server {
 
     /// Runs a whole tokio 1 server, such as axum's or the shim's `serve`, given
     /// its listener and its shutdown future.
+    ///
+    /// ```
+    /// use futures_migrate_parity::http::{Exchange, Request, Server};
+    /// use std::time::Duration;
+    ///
+    /// let server = Server::tokio1(|listener, shutdown| {
+    ///     let router = axum::Router::new().route("/items", axum::routing::get("hi"));
+    ///     axum::serve(listener, router).with_graceful_shutdown(shutdown).into_future()
+    /// })?;
+    ///
+    /// let delete = Exchange::from(Request::new("DELETE", "/items"));
+    /// let trace = delete.send(server.address(), Duration::from_secs(60))?;
+    /// assert_eq!(trace.lines()[0], "HTTP/1.1 405 Method Not Allowed");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///

@@ -107,6 +107,24 @@ impl Finishing {
 /// A sink of `T` that records the items that it takes, its flushes and its close.
 ///
 /// Each event says which destination it happened at, so sending to the wrong one is a difference.
+///
+/// The old `send_all` closed its sink, and the new one does not:
+///
+/// ```
+/// use futures::{SinkExt, stream};
+/// use futures_migrate_parity::input::{Destination, Refused, Reply};
+/// use futures_migrate_parity::{Check, Event};
+/// use futures01::{Future, Sink};
+///
+/// let slow_at_first = Destination::<u8>::new([Reply::Slow], []).named("queue");
+/// let result = Check::on([slow_at_first]).futures(
+///     |queue| queue.send_all(futures01::stream::once::<_, Refused>(Ok(1))).map(drop),
+///     |mut queue| async move { queue.send_all(&mut stream::iter([Ok(1)])).await },
+/// );
+/// let difference = result.unwrap_err().difference().unwrap();
+/// assert_eq!(difference.old, Some(Event::Closed));
+/// assert_eq!(difference.old_place.as_deref(), Some("queue"));
+/// ```
 pub struct Destination<T> {
     name: Name,
     items: Vec<Reply>,

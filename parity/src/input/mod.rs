@@ -40,6 +40,32 @@ use std::fmt::{self, Debug};
 use std::sync::Arc;
 
 /// A description from which the argument of either side is made, anew for each run.
+///
+/// Implement it where the two sides take types of their own:
+///
+/// ```
+/// use futures_migrate_parity::{Check, Probe, input::Input};
+///
+/// #[derive(Clone, Debug)]
+/// struct Payload(&'static str);
+///
+/// impl Input for Payload {
+///     type Legacy = bytes04::Bytes;
+///     type Modern = bytes::Bytes;
+///
+///     fn legacy(&self, _: &Probe) -> bytes04::Bytes {
+///         self.0.into()
+///     }
+///
+///     fn modern(&self, _: &Probe) -> bytes::Bytes {
+///         self.0.into()
+///     }
+/// }
+///
+/// let result = Check::on([Payload("hello")])
+///     .futures(|old| Ok::<_, ()>(old.len()), |new| async move { Ok(new.len()) });
+/// assert!(result.is_ok());
+/// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not an input of the harness",
     label = "not a script that both sides can play",
@@ -59,6 +85,16 @@ pub trait Input: Clone + Debug + 'static {
 }
 
 /// A value that both sides get as it is, such as a capacity.
+///
+/// ```
+/// use futures_migrate_parity::{Check, input::Plain};
+///
+/// let result = Check::<Plain<u8>>::new().futures(
+///     |n| Ok::<_, ()>(n.saturating_add(1)),
+///     |n| async move { Ok(n.wrapping_add(1)) },
+/// );
+/// assert_eq!(result.unwrap_err().input(), "Plain(255)");
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Plain<T>(pub T);
 

@@ -9,6 +9,19 @@ use std::pin::Pin;
 use std::task::{Context, Poll};
 
 /// A future: some pauses, then the first item or error among its steps. With neither, it never completes.
+///
+/// ```
+/// use futures_migrate_parity::{Check, Step::*, input::Promise};
+/// use std::time::Duration;
+///
+/// let limit = Duration::from_secs(5);
+/// let answers = [Promise::<u8, ()>::from([Delay(limit / 2), Item(7)]), Promise::from([Never])];
+/// let result = Check::on(answers).compare_times().futures(
+///     |answer| futures01::Future::map_err(tokio01::timer::Timeout::new(answer, limit), drop),
+///     |answer| async move { tokio::time::timeout(limit, answer).await.map_err(drop)? },
+/// );
+/// assert!(result.is_ok());
+/// ```
 #[derive(Clone, PartialEq, Eq)]
 pub struct Promise<T, E>(Vec<Step<T, E>>);
 

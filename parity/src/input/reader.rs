@@ -13,12 +13,41 @@ use tokio::io::{AsyncRead, ReadBuf};
 const EXHAUSTIVE_UP_TO: usize = 10;
 
 /// A source of bytes: each item is what one read can get at most.
+///
+/// A port that takes one `read` for `read_exact` is right only while the bytes come together:
+///
+/// ```
+/// use futures_migrate_parity::{Check, Step::*, input::Reader};
+/// use futures01::Future;
+/// use tokio::io::AsyncReadExt;
+///
+/// let check = |reader: Reader| {
+///     Check::on([reader]).futures(
+///         |old| tokio01::io::read_exact(old, [0; 2]).map(|(_, bytes)| bytes).map_err(drop),
+///         |mut new| async move {
+///             let mut bytes = [0; 2];
+///             new.read(&mut bytes).await.map(|_| bytes).map_err(drop)
+///         },
+///     )
+/// };
+/// assert!(check(Reader::from([Item(vec![1, 2])])).is_ok());
+/// assert!(check(Reader::from([Item(vec![1]), Pend, Item(vec![2])])).is_err());
+/// ```
 #[derive(Clone, PartialEq, Eq)]
 pub struct Reader(Vec<Step<Vec<u8>, ErrorKind>>);
 
 impl Reader {
     /// `bytes` split at every place, with a pend at each cut: in every
     /// combination up to 10 bytes, and above that whole, at each single place, and byte by byte.
+    ///
+    /// ```
+    /// use futures_migrate_parity::{Check, input::Reader};
+    ///
+    /// Check::on(Reader::splits("a\r\nb"))
+    ///     .on_pass(|covered| assert_eq!(covered.inputs, 8)) // three places, each cut or not
+    ///     .codecs(tokio01::codec::LinesCodec::new, tokio_util::codec::LinesCodec::new)?;
+    /// # Ok::<(), futures_migrate_parity::Divergence>(())
+    /// ```
     pub fn splits(bytes: impl AsRef<[u8]>) -> Vec<Self> {
         let bytes = bytes.as_ref();
         let cut = |at: &dyn Fn(usize) -> bool| {

@@ -11,6 +11,19 @@ use std::fmt::{self, Debug};
 
 /// Requests, with the pauses between them, for [`Check::services`](crate::Check::services).
 /// None waits for the answer to an earlier one.
+///
+/// ```
+/// use futures_migrate_parity::{Check, Step::*, input::Requests, service};
+/// use std::time::Duration;
+///
+/// let requests = Requests::from([Item("a"), Delay(Duration::from_secs(1)), Item("")]);
+/// let result = Check::on([(requests, ())]).services(
+///     |()| service::from_fn(|key: &str| key.chars().next().ok_or("empty")),
+///     |()| service::from_fn(|key: &str| std::future::ready(Ok(key.chars().next().unwrap_or('?')))),
+/// );
+/// let difference = result.unwrap_err().difference().unwrap();
+/// assert_eq!(difference.old.unwrap().to_string(), r#"Err(request 2: "empty")"#);
+/// ```
 #[derive(Clone, PartialEq, Eq)]
 pub struct Requests<R>(Vec<Step<R, Infallible>>);
 

@@ -26,6 +26,18 @@ pub enum Step<T, E> {
 }
 
 /// A stream, step by step. After its last step it ends, and keeps ending.
+///
+/// ```
+/// use futures_migrate_parity::{Check, Script, Step::*};
+/// use std::time::Duration;
+///
+/// let an_hour = Duration::from_secs(3600); // of virtual time
+/// let script = Script::from([Item(1), Pend, Error("lost"), Delay(an_hour), Item(2)]);
+/// Check::on([script])
+///     .on_pass(move |covered| assert_eq!(covered.longest_run, an_hour))
+///     .streams(|old| old, |new| new)?;
+/// # Ok::<(), futures_migrate_parity::Divergence>(())
+/// ```
 #[derive(Clone, PartialEq, Eq)]
 pub struct Script<T, E>(pub(super) Vec<Step<T, E>>);
 
@@ -39,6 +51,17 @@ impl<T, E> Script<T, E> {
 impl<T: Clone + Debug + 'static, E: Clone + Debug + 'static> Script<T, E> {
     /// Generates scripts from your items and errors, with pends and delays. In a check, most
     /// have up to 12 steps and some have 300 items, and a delay is up to six hours long.
+    ///
+    /// ```
+    /// use futures::TryStreamExt;
+    /// use futures_migrate_parity::{Check, Script, proptest::strategy::Just};
+    /// use futures01::Stream;
+    ///
+    /// let statuses = Script::strategy(200..600_u16, Just(std::io::ErrorKind::TimedOut));
+    /// let result = Check::with(statuses)
+    ///     .streams(|old| old.map(|status| status >= 500), |new| new.map_ok(|status| status / 100 == 5));
+    /// assert!(result.is_ok());
+    /// ```
     pub fn strategy(
         items: impl Strategy<Value = T> + 'static,
         errors: impl Strategy<Value = E> + 'static,

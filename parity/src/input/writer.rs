@@ -11,6 +11,21 @@ use std::task::{Context, Poll, ready};
 use tokio::io::AsyncWrite;
 
 /// A destination for bytes that records them, its flushes and its shutdown.
+///
+/// A port that takes `write` for `write_all` loses the rest of a short write:
+///
+/// ```
+/// use futures_migrate_parity::{Check, Step::Item, input::Writer};
+/// use futures01::Future;
+/// use tokio::io::AsyncWriteExt;
+///
+/// let result = Check::on([Writer::new([Item(2)], [])]).futures(
+///     |old| tokio01::io::write_all(old, "hello").map(drop).map_err(drop),
+///     |mut new| async move { new.write(b"hello").await.map(drop).map_err(drop) },
+/// );
+/// let difference = result.unwrap_err().difference().unwrap();
+/// assert_eq!(difference.new.unwrap().to_string(), r#"wrote "he""#);
+/// ```
 #[derive(Clone)]
 pub struct Writer {
     name: Name,

@@ -19,6 +19,18 @@ impl<T: Clone + Debug + 'static, U: Observable> Check<(Plain<Vec<T>>, Destinatio
     /// Compares two sinks that are built on the destination. Each is sent the
     /// items, one flush each, and then closed.
     ///
+    /// ```
+    /// use futures::{SinkExt, future::ready};
+    /// use futures_migrate_parity::Check;
+    /// use futures_migrate_parity::input::{Destination, Plain, Refused};
+    ///
+    /// let result = Check::<(Plain<Vec<u8>>, Destination<String>)>::new().sinks(
+    ///     |sink| futures01::Sink::with(sink, |n: u8| Ok::<_, Refused>(n.to_string())),
+    ///     |sink| sink.with(|n: u8| ready(Ok(n.to_string()))),
+    /// );
+    /// assert!(result.is_ok());
+    /// ```
+    ///
     /// # Errors
     ///
     /// As for [`streams`](Self::streams).
@@ -54,6 +66,15 @@ impl Check<(Plain<Vec<Vec<u8>>>, Writer)> {
     /// Compares two writers that are built on the destination. Each is given the
     /// pieces, flushed and shut down. Errors are compared by kind.
     ///
+    /// ```
+    /// use futures_migrate_parity::{Check, Step::*, input::{Plain, Writer}};
+    ///
+    /// // The destination takes one byte, is not ready once, and then takes the rest.
+    /// let input = (Plain(vec![b"hello".to_vec()]), Writer::new([Item(1), Pend], []));
+    /// let result = Check::on([input]).writers(std::io::BufWriter::new, tokio::io::BufWriter::new);
+    /// assert!(result.is_ok());
+    /// ```
+    ///
     /// # Errors
     ///
     /// As for [`streams`](Self::streams).
@@ -87,6 +108,16 @@ impl Check<(Plain<Vec<Vec<u8>>>, Writer)> {
 impl Check<Reader> {
     /// Compares two readers that are built on the source: their bytes, however
     /// they are split, up to the end or the kind of the first error.
+    ///
+    /// ```
+    /// use futures_migrate_parity::{Check, input::Reader};
+    /// use std::io::Read;
+    /// use tokio::io::AsyncReadExt;
+    ///
+    /// let with_limit = |n| Check::<Reader>::new().readers(|old| old.take(4), |new| new.take(n));
+    /// assert!(with_limit(4).is_ok());
+    /// assert!(with_limit(5).is_err());
+    /// ```
     ///
     /// # Errors
     ///

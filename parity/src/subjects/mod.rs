@@ -21,6 +21,17 @@ impl<I> Check<I> {
     /// Compares two streams: their items, their errors, which do not end them, and their end.
     /// Where the types differ, map them to a common one in the closures.
     ///
+    /// ```
+    /// use futures::{StreamExt, TryStreamExt};
+    /// use futures_migrate_parity::{Check, Script};
+    ///
+    /// let result = Check::<(Script<u8, u8>, Script<u16, u8>)>::new().streams(
+    ///     |(a, b)| futures01::Stream::chain(futures01::Stream::map(a, u16::from), b),
+    ///     |(a, b)| a.map_ok(u16::from).chain(b),
+    /// );
+    /// assert!(result.is_ok());
+    /// ```
+    ///
     /// # Errors
     ///
     /// As every check: with the smallest input found on which the sides differ.
@@ -41,6 +52,19 @@ impl<I> Check<I> {
     }
 
     /// Compares the results of two futures.
+    ///
+    /// The old `join` ended at the first error. The new one waits for both, and `try_join` does not:
+    ///
+    /// ```
+    /// use futures::future::{FutureExt, join, try_join};
+    /// use futures_migrate_parity::{Check, input::Promise};
+    /// use futures01::Future;
+    ///
+    /// let check = || Check::<(Promise<u8, u8>, Promise<u8, u8>)>::new().compare_times();
+    /// let obvious = check().futures(|(a, b)| a.join(b), |(a, b)| join(a, b).map(|(a, b)| Ok((a?, b?))));
+    /// assert!(obvious.is_err());
+    /// assert!(check().futures(|(a, b)| a.join(b), |(a, b)| try_join(a, b)).is_ok());
+    /// ```
     ///
     /// # Errors
     ///

@@ -23,6 +23,18 @@ impl<R: Clone + Debug + 'static, D: Input> Check<(Requests<R>, D)> {
     /// more is sent. The [`service`](crate::service) module has an example, and adapters for
     /// services that are not tower's.
     ///
+    /// ```
+    /// use futures_migrate_parity::input::{Dependency, Requests};
+    /// use futures_migrate_parity::{Check, service};
+    ///
+    /// // The port calls its backend without asking whether that is ready.
+    /// let result = Check::<(Requests<u8>, Dependency<u8, u8, u8>)>::new().services(
+    ///     |backend| backend,
+    ///     |backend| service::from_fn(move |request: u8| backend.call(request)),
+    /// );
+    /// assert!(result.unwrap_err().to_string().contains("not asked if ready"));
+    /// ```
+    ///
     /// # Errors
     ///
     /// As for [`streams`](Self::streams).

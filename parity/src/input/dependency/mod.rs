@@ -17,6 +17,22 @@ use std::marker::PhantomData;
 /// It records each call, a call that did not wait for `poll_ready`, and an answer that is dropped
 /// unfinished. Its clones share the script. For old code that has no `poll_ready`, as with
 /// tokio-service, use [`ReadyDependency`].
+///
+/// ```
+/// use futures_migrate_parity::input::{Dependency, Promise, Requests};
+/// use futures_migrate_parity::{Check, Step::*, service};
+///
+/// // It is ready only after a pause, and then answers 7.
+/// let backend = Dependency::<u8, u8, ()>::new(
+///     [Promise::from([Pend, Item(())])],
+///     [Promise::from([Item(7)])],
+/// );
+/// let result = Check::on([(Requests::from([Item(1)]), backend)]).services(
+///     |backend| service::map(backend, |n: u8| n * 2, drop),
+///     |backend| service::map(backend, |n: u8| n + n, drop),
+/// );
+/// assert!(result.is_ok());
+/// ```
 pub struct Dependency<Q, T, E> {
     name: Name,
     readiness: Vec<Promise<(), E>>,
@@ -108,6 +124,18 @@ impl<Q: Observable, T: Clone + Debug + 'static, E: Clone + Debug + 'static> Inpu
 }
 
 /// A [`Dependency`] that is always ready, from [`Dependency::always_ready`].
+///
+/// The old function made its call at once, and an `async` block waits for the first poll:
+///
+/// ```
+/// use futures_migrate_parity::{Check, Event, Probe, input::ReadyDependency};
+///
+/// let result = Check::<(ReadyDependency<u8, u8, u8>, Probe)>::new().futures(
+///     |(store, _)| store.call(1),
+///     |(store, _)| async move { store.call(1).await },
+/// );
+/// assert!(matches!(result.unwrap_err().difference().unwrap().old, Some(Event::Called(_))));
+/// ```
 pub struct ReadyDependency<Q, T, E>(Dependency<Q, T, E>);
 
 impl<Q, T: Clone, E: Clone> Clone for ReadyDependency<Q, T, E> {
