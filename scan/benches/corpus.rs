@@ -3,10 +3,9 @@
 
 use futures_migrate_scan::{Confidence, Report};
 use ra_ap_syntax::{Edition, SourceFile};
-use rustix::time::ClockId;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 const BEFORE: &[&str] = &[
     "actix-http@0.2.11",
@@ -124,8 +123,14 @@ fn accuracy() {
     }
 }
 
-fn median_seconds(clock: ClockId, mut run: impl FnMut()) -> f64 {
-    let now = || Duration::try_from(rustix::time::clock_gettime(clock)).unwrap();
+fn own_cpu() -> Duration {
+    cfg_select! {
+        unix => rustix::time::clock_gettime(rustix::time::ClockId::ProcessCPUTime).try_into().unwrap(),
+        _ => panic!("this benchmark needs Linux"),
+    }
+}
+
+fn median_seconds(now: impl Fn() -> Duration, mut run: impl FnMut()) -> f64 {
     let mut times = [(); 7].map(|()| {
         let began = now();
         run();
@@ -136,6 +141,7 @@ fn median_seconds(clock: ClockId, mut run: impl FnMut()) -> f64 {
 }
 
 fn speed() {
+    let began = Instant::now();
     let tree = tempfile::tempdir().unwrap();
     for copy in 1..=10 {
         for krate in BEFORE {
@@ -154,7 +160,7 @@ fn speed() {
                 sources(tree.path()).into_iter().map(|path| std::fs::read_to_string(path).unwrap())
             };
             let lines: usize = texts().map(|text| text.lines().count()).sum();
-            let whole = median_seconds(ClockId::Monotonic, || drop(scan(tree.path())));
+            let whole = median_seconds(|| began.elapsed(), || drop(scan(tree.path())));
             let status = std::fs::read_to_string("/proc/self/status").unwrap();
             let peak: usize = status
                 .split("VmHWM:")
@@ -166,7 +172,7 @@ fn speed() {
                 .parse()
                 .unwrap();
             // CPU time, because the parser drops its trees on a second thread.
-            let parse = median_seconds(ClockId::ProcessCPUTime, || {
+            let parse = median_seconds(own_cpu, || {
                 texts().for_each(|text| {
                     drop(SourceFile::parse(&text, Edition::Edition2018).syntax_node())
                 })

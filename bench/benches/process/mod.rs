@@ -5,8 +5,10 @@ use std::time::{Duration, Instant};
 
 /// User and system time of this process, with the threads that have ended.
 pub(crate) fn own_cpu() -> Duration {
-    let time = rustix::time::clock_gettime(rustix::time::ClockId::ProcessCPUTime);
-    time.try_into().unwrap()
+    cfg_select! {
+        unix => rustix::time::clock_gettime(rustix::time::ClockId::ProcessCPUTime).try_into().unwrap(),
+        _ => panic!("this benchmark needs Linux"),
+    }
 }
 
 pub(crate) fn peak_kib() -> usize {

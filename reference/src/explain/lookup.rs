@@ -14,8 +14,9 @@ static PATHS: LazyLock<Vec<&str>> = LazyLock::new(|| {
 });
 
 /// The map's crates, of which one name may stand for several.
-static CRATES: LazyLock<Vec<&str>> =
-    LazyLock::new(|| PATHS.iter().copied().filter(|path| !path.contains("::")).collect());
+static CRATES: LazyLock<Vec<&str>> = LazyLock::new(|| {
+    PATHS.iter().copied().filter(|path| !path.contains("::") && !is_type(path)).collect()
+});
 
 /// The entries of `path`, or of the nearest type or module that holds it.
 pub(super) fn nearest(path: &str) -> Vec<Answer> {

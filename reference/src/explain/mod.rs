@@ -97,7 +97,12 @@ fn answer(part: &Part<'_>) -> Vec<Answer> {
     let mut answers = messages::sections_in(part.text);
     // A known message may hold names of the new crates, such as `executor` or `enable_time`.
     if answers.is_empty() || matches!(part.kind, Kind::Error | Kind::Warning) {
-        answers.extend(names::in_part(part));
+        let has_section = !answers.is_empty();
+        let is_only_near =
+            |it: &Answer| matches!(it, Answer::Api { path, mapping } if mapping.old != *path);
+        answers.extend(
+            names::in_part(part).into_iter().filter(|it| !(has_section && is_only_near(it))),
+        );
     }
     let mut seen = std::collections::HashSet::new();
     answers.retain(|answer| seen.insert(gist(answer)));

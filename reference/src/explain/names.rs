@@ -50,11 +50,10 @@ static MISSING_PATHS: LazyLock<Regex> = LazyLock::new(|| {
 });
 
 /// How rustc names an item that is missing, and the place where it looked.
-static MISSING_ITEM: LazyLock<[Regex; 3]> = LazyLock::new(|| {
+static MISSING_ITEM: LazyLock<[Regex; 2]> = LazyLock::new(|| {
     [
         r"(?:cannot|could not) find (?<kind>[a-z, ]+? )?(?<name>\w+) in (?:this scope|the crate root|(?:module|crate|enum|trait)? ?(?<owner>[\w:]+))",
         r"(?:method|type) (?<name>\w+) is not a member of trait (?<owner>[\w:]+)",
-        r"(?:module|struct|function|enum|trait) (?<name>\w+) is private",
     ]
     .map(regex)
 });
@@ -82,7 +81,7 @@ pub(super) fn alone(name: &str) -> Vec<Answer> {
 pub(super) fn in_part(part: &Part<'_>) -> Vec<Answer> {
     let headline =
         part.headline().replace(['`', '"', '‘', '’'], "").replace(" '", " ").replace("' ", " ");
-    let mut found = subjects(&headline);
+    let mut found = subjects(&headline, part);
     let is_question = part.kind == Kind::Other && found.is_empty();
     let mut seen = std::collections::HashSet::new();
     for line in part.own_lines() {
@@ -94,7 +93,7 @@ pub(super) fn in_part(part: &Part<'_>) -> Vec<Answer> {
     found
 }
 
-fn subjects(headline: &str) -> Vec<Answer> {
+fn subjects(headline: &str, part: &Part<'_>) -> Vec<Answer> {
     let first = |patterns: &[Regex]| patterns.iter().find_map(|it| it.captures(headline));
     if let Some(found) = MISSING_PATHS.captures(headline) {
         let paths = found["paths"].split(", ").filter_map(|path| path.split(' ').next());
@@ -104,8 +103,26 @@ fn subjects(headline: &str) -> Vec<Answer> {
     } else if let Some(found) = first(&*MISSING_METHOD) {
         method(&found["name"], found.name("receiver").map_or("", |it| it.as_str()))
     } else {
-        Vec::new()
+        let underlined = part.up_to_carets().and_then(|line| PATH.find_iter(line).last());
+        underlined.map(|path| under_carets(path.as_str(), headline, part)).unwrap_or_default()
     }
+}
+
+/// For the errors whose headline does not name their subject, or not in full.
+fn under_carets(path: &str, headline: &str, part: &Part<'_>) -> Vec<Answer> {
+    // rustc shows where the item is defined, and the user's own items are none of ours.
+    let is_of_a_dependency = part.text.contains("registry");
+    let has_changed = headline.contains("supplied") || headline.ends_with("is private");
+    match headline.strip_suffix("is not an iterator") {
+        Some(receiver) if likely_trait(receiver).is_some() => method(path, receiver),
+        None if has_changed && is_of_a_dependency && !is_in(COMMON, path) => nearest(path),
+        _ => Vec::new(),
+    }
+}
+
+fn likely_trait(receiver: &str) -> Option<&'static str> {
+    let by_word = TRAITS_BY_WORD.iter().filter(|(word, _)| receiver.contains(word));
+    Some(by_word.min_by_key(|(word, _)| receiver.find(word))?.1)
 }
 
 fn item(found: &Captures<'_>) -> Vec<Answer> {
@@ -137,9 +154,7 @@ fn method(name: &str, receiver: &str) -> Vec<Answer> {
     if !own.is_empty() {
         return own;
     }
-    let by_word = TRAITS_BY_WORD.iter().filter(|(word, _)| receiver.contains(word));
-    let likely = by_word.min_by_key(|(word, _)| receiver.find(word));
-    let of_trait = likely.map(|(_, owner)| ending_in(&format!("{owner}::{name}")));
+    let of_trait = likely_trait(receiver).map(|owner| ending_in(&format!("{owner}::{name}")));
     of_trait.filter(|found| !found.is_empty()).unwrap_or_else(|| method_of_any_type(name, outer))
 }
 
@@ -149,7 +164,8 @@ fn method_of_any_type(name: &str, receiver: &str) -> Vec<Answer> {
         let is_theirs = |it: &&Answer| owner_of(it).is_some_and(|owner| traits.contains(&owner));
         Some(Vec::from_iter(all.iter().filter(is_theirs).cloned())).filter(|it| !it.is_empty())
     };
-    let of_a_trait = of(&["Future", "Stream", "Sink"]).or_else(|| of(&["Buf", "BufMut"]));
+    let of_a_trait = of(&["Future", "Stream", "Sink"])
+        .or_else(|| of(&["Buf", "BufMut", "StreamExt", "FutureExt", "Executor"]));
     // A plain word such as `new` is of the receiver's own type, if of any.
     of_a_trait.unwrap_or_else(|| {
         match (name.contains('_') && !all.is_empty(), is_in(COMMON, receiver)) {

@@ -50,15 +50,29 @@ impl Part<'_> {
     /// The lines before the first that quotes source or adds a note. A terminal may have wrapped it.
     pub(super) fn headline(&self) -> String {
         let goes_on = |line: &&str| {
-            let line = line.trim_start().trim_start_matches(|c: char| c.is_ascii_digit());
-            let starts = ["-->", "|", " |", "= ", "note:", "help:"];
-            !line.trim().is_empty() && !starts.iter().any(|start| line.starts_with(start))
+            let is_detail = |word| ["-->", "|", "=", "note:", "help:"].contains(&word);
+            !line.trim().is_empty() && !line.split_whitespace().take(3).any(is_detail)
         };
         let mut lines = self.text.trim().lines();
         let words = lines.next().into_iter().chain(lines.take_while(goes_on));
         let words = words.flat_map(str::split_whitespace);
         let spaced = words.flat_map(|word| std::iter::once(' ').chain(word.chars()));
         spaced.skip(1).take(LONGEST_HEADLINE).collect()
+    }
+
+    /// The first line of source that has carets under it, up to the last of those.
+    pub(super) fn up_to_carets(&self) -> Option<&str> {
+        let (source, marks) = self
+            .text
+            .lines()
+            .zip(self.text.lines().skip(1))
+            .find(|(_, marks)| marks.trim_start().starts_with('|') && marks.contains('^'))?;
+        Some(
+            &source[..source
+                .char_indices()
+                .nth(marks.rfind('^')? + 1)
+                .map_or(source.len(), |it| it.0)],
+        )
     }
 
     /// The lines about the user's code. Those after them quote the new crates, or list their types.

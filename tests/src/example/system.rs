@@ -108,6 +108,7 @@ pub fn queued_connections(address: SocketAddr) -> usize {
 #[derive(Debug)]
 pub struct Pipes(io::PipeWriter, io::PipeReader);
 
+#[cfg(unix)]
 pub fn cat() -> (std::process::Command, Pipes) {
     let ((stdin, to_child), (from_child, stdout)) = (io::pipe().unwrap(), io::pipe().unwrap());
     let mut command = std::process::Command::new("cat");

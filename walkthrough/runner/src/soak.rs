@@ -61,6 +61,9 @@ impl Service {
 }
 
 pub(crate) fn run(stage: u8, requests: u64) -> Result<(), Error> {
+    if !cfg!(target_os = "linux") {
+        return Err("the soak reads its figures from /proc, so it needs Linux".into());
+    }
     let (upstream, journal) = (walkthrough::upstream()?, tempfile::NamedTempFile::new()?);
     let mut command = Command::new(std::env::current_exe()?);
     command

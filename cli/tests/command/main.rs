@@ -1,5 +1,7 @@
 //! The command as a user runs it.
 
+mod explain;
+
 use serde_json::Value;
 use std::process::{Command, Stdio};
 use tempfile::TempDir;
@@ -108,37 +110,6 @@ fn show_lists_and_fits_the_width() {
         assert!(text.lines().all(|line| line.len() <= width.parse().unwrap()));
     }
 }
-
-#[test]
-fn explain_takes_an_id_an_api_or_a_message() {
-    let cases = [
-        ("send-all-close", "only flushes it"),
-        ("Stream::for_each", "stream-while-let-ok"),
-        ("futures::Stream::for_each", "try_for_each"),
-        ("tokio::run", "run-waits-for-spawned"),
-        (".wait()", "futures01::Sink::wait"),
-        ("Delay::new", "timer-outside-runtime"),
-        ("tokio-core", "tokio 1"),
-        (
-            "called `Result::unwrap()` on an `Err` value: SpawnError { is_shutdown: true }",
-            "found no old executor",
-        ),
-        ("error[E0277]: `{async block@src/main.rs:1:1}` cannot be\n unpinned", "not-unpin"),
-        ("cannot start a runtime", "runtime-within-runtime"),
-    ];
-    for (what, expected) in cases {
-        let run = run(&["explain", what]);
-        assert!(
-            run.status == Some(0) && run.out.contains(expected) && !run.out.contains("example!"),
-            "{what}: {}{}",
-            run.out,
-            run.err
-        );
-    }
-    assert!(run(&["explain"]).out.contains("hyper-half-close"));
-}
-
-const TRAP: &str = "fn f() {\n\tfutures::future::join_all(v);\n}";
 
 #[test]
 fn scan_prints_a_diagnostic_and_sets_the_status() {
