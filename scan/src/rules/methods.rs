@@ -15,9 +15,9 @@ use std::sync::LazyLock;
 /// The old methods by name, each with its full path and the path of its owner.
 static METHODS: LazyLock<FxHashMap<&str, Vec<(&str, &str)>>> = LazyLock::new(|| {
     let of_traits = reference::mappings().iter().map(|it| &*it.old).filter(|api| {
-        TRAITS
-            .iter()
-            .any(|(_, owner)| api.strip_prefix(owner).is_some_and(|rest| rest.starts_with("::")))
+        let mut names = TRAITS.iter().filter_map(|it| api.strip_prefix(it.1)?.strip_prefix("::"));
+        // The map also lists the traits' associated types.
+        names.any(|name| name.starts_with(char::is_lowercase))
     });
     let of_hazards = reference::hazards()
         .iter()

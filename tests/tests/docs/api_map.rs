@@ -1,6 +1,6 @@
 //! Holds the API map to the source of the crates that it names.
 
-use futures_migrate_reference::mappings;
+use futures_migrate_reference::{hazards, mappings};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
@@ -133,12 +133,29 @@ fn every_name_in_the_map_occurs_in_its_generation_of_the_crates() {
             .split('`')
             .skip(1)
             .step_by(2)
-            .filter(|span| !span.contains([' ', '(', '<']) && !span.starts_with('_'));
+            .filter(|span| !span.contains([' ', '(', '<']) && !span.starts_with('_'))
+            .filter(|span| !hazards().iter().any(|hazard| hazard.id == *span));
         unknown.extend(paths.flat_map(words).filter(|name| {
             !new.contains(*name)
                 && !old.contains(*name)
                 && !futures_migrate_modern::SOURCES.iter().any(|recipe| recipe.0 == *name)
         }));
     }
+    assert!(unknown.is_empty(), "{unknown:?}");
+}
+
+#[test]
+fn no_name_has_two_rows() {
+    let mut seen = BTreeSet::new();
+    let twice = Vec::from_iter(mappings().iter().filter(|mapping| !seen.insert(&mapping.old)));
+    assert!(twice.is_empty(), "{twice:?}");
+}
+
+#[test]
+fn every_hazard_that_a_cell_names_exists() {
+    let named = mappings().iter().flat_map(|mapping| mapping.new.split("the hazard `").skip(1));
+    let ids = BTreeSet::from_iter(named.filter_map(|rest| rest.split('`').next()));
+    assert!(!ids.is_empty());
+    let unknown = Vec::from_iter(ids.iter().filter(|id| !hazards().iter().any(|it| it.id == **id)));
     assert!(unknown.is_empty(), "{unknown:?}");
 }
