@@ -7,7 +7,9 @@ use futures01::{sync as sync01, unsync};
 use tokio_stream::wrappers::{ReceiverStream, UnboundedReceiverStream, WatchStream};
 use tokio_util::sync::PollSender;
 
-fn receive01<R: futures01::Stream<Item = u8>>(close: fn(&mut R)) -> impl Fn(&mut R, Verb) -> String {
+fn receive01<R: futures01::Stream<Item = u8>>(
+    close: fn(&mut R),
+) -> impl Fn(&mut R, Verb) -> String {
     move |rx, verb| match verb {
         Verb::Close => done(close(rx)),
         _ => answer(polled(rx.poll()).map(|it| it.ok().unwrap())),
@@ -58,14 +60,19 @@ fn oneshot_receiver(rx: &mut oneshot::Receiver<u8>, verb: Verb) -> String {
 }
 
 rows! {
-    bounded: "futures01::sync::mpsc::channel", "futures01::sync::mpsc::Sender",
-        "futures01::sync::mpsc::Sender::poll_ready", "futures01::sync::mpsc::Receiver",
-        "futures01::sync::mpsc::TrySendError", "futures01::sync::mpsc::SendError" => |row| {
+    bounded:
+        "futures01::sync::mpsc::channel",
+        "futures01::sync::mpsc::Sender",
+        "futures01::sync::mpsc::Sender::poll_ready",
+        "futures01::sync::mpsc::Receiver",
+        "futures01::sync::mpsc::TrySendError",
+        "futures01::sync::mpsc::SendError"
+    => |row| {
         row.future((operations(), size(0..3)), |(all, n)| {
             let send = |tx: &mut sync01::mpsc::Sender<u8>, verb| match verb {
-                Verb::Put(n) => {
-                    answer(tx.try_send(n).map_err(|e| (e.is_full(), e.is_disconnected(), e.into_inner())))
-                }
+                Verb::Put(n) => answer(
+                    tx.try_send(n).map_err(|e| (e.is_full(), e.is_disconnected(), e.into_inner())),
+                ),
                 Verb::Poll => answer(polled(tx.poll_ready()).map_err(drop)),
                 _ => answer(tx.is_closed()),
             };
@@ -74,9 +81,9 @@ rows! {
         })
         .port("`channel::mpsc", |(all, n)| {
             let send = |tx: &mut mpsc::Sender<u8>, verb| match verb {
-                Verb::Put(n) => {
-                    answer(tx.try_send(n).map_err(|e| (e.is_full(), e.is_disconnected(), e.into_inner())))
-                }
+                Verb::Put(n) => answer(
+                    tx.try_send(n).map_err(|e| (e.is_full(), e.is_disconnected(), e.into_inner())),
+                ),
                 Verb::Poll => answer(tx.poll_ready(&mut idle()).map_err(drop)),
                 _ => answer(tx.is_closed()),
             };
@@ -95,7 +102,9 @@ rows! {
         });
         row.future(plain::<u8>(), |n| {
             let (mut tx, rx) = sync01::mpsc::channel(1);
-            future01::lazy(move || tx.close().map(|_| (tx.try_send(n).is_ok(), drop(rx)).0).map_err(drop))
+            future01::lazy(move || {
+                tx.close().map(|_| (tx.try_send(n).is_ok(), drop(rx)).0).map_err(drop)
+            })
         })
         .differs("disconnects", ["Ok(true)", "Ok(false)"], |n| async move {
             let (mut tx, _rx) = mpsc::channel(1);
@@ -107,13 +116,18 @@ rows! {
         });
     }
 
-    unbounded: "futures01::sync::mpsc::unbounded", "futures01::sync::mpsc::UnboundedSender",
+    unbounded:
+        "futures01::sync::mpsc::unbounded",
+        "futures01::sync::mpsc::UnboundedSender",
         "futures01::sync::mpsc::UnboundedSender::send",
-        "futures01::sync::mpsc::UnboundedReceiver" => |row| {
+        "futures01::sync::mpsc::UnboundedReceiver"
+    => |row| {
         row.future(operations(), |all| {
             let send = |tx: &mut sync01::mpsc::UnboundedSender<u8>, verb| match verb {
                 Verb::Put(n) => answer(tx.unbounded_send(n).map_err(|e| e.into_inner())),
-                Verb::Poll => answer(sync01::mpsc::UnboundedSender::send(tx, 0).map_err(|e| e.into_inner())),
+                Verb::Poll => {
+                    answer(sync01::mpsc::UnboundedSender::send(tx, 0).map_err(|e| e.into_inner()))
+                }
                 _ => answer(tx.is_closed()),
             };
             let receive = receive01(sync01::mpsc::UnboundedReceiver::close);
@@ -149,8 +163,11 @@ rows! {
         });
     }
 
-    one_value: "futures01::sync::oneshot::channel", "futures01::sync::oneshot::Sender",
-        "futures01::sync::oneshot::Receiver" => |row| {
+    one_value:
+        "futures01::sync::oneshot::channel",
+        "futures01::sync::oneshot::Sender",
+        "futures01::sync::oneshot::Receiver"
+    => |row| {
         row.future(operations(), |all| {
             let send = |tx: &mut Option<sync01::oneshot::Sender<u8>>, verb| match verb {
                 Verb::Put(n) => answer(tx.take().map(|tx| tx.send(n))),
@@ -194,7 +211,8 @@ rows! {
         })
         .port("`poll_canceled(cx)`", |f| {
             let (mut tx, rx) = oneshot::channel::<u8>();
-            future::join(future::poll_fn(move |cx| tx.poll_canceled(cx)), f.map(|_| drop(rx))).map(Ok)
+            future::join(future::poll_fn(move |cx| tx.poll_canceled(cx)), f.map(|_| drop(rx)))
+                .map(Ok)
         })
         .port("`cancellation().await`", |f| async {
             let (mut tx, rx) = oneshot::channel::<u8>();
@@ -208,11 +226,19 @@ rows! {
             future01::lazy(move || play(all, unsync::mpsc::channel(n), cloned, offer01, receive))
         })
         .differs("one more for each sender", ["Ok", "Ok"], |(all, n)| {
-            future::ready(play(all, mpsc::channel(n), cloned, offer, receive(mpsc::Receiver::close)))
+            future::ready(play(
+                all,
+                mpsc::channel(n),
+                cloned,
+                offer,
+                receive(mpsc::Receiver::close),
+            ))
         })
         .port("`tokio::sync::mpsc::channel`", |(all, n)| {
             let send = |tx: &mut tokio::sync::mpsc::Sender<u8>, verb| match verb {
-                Verb::Put(n) => answer(tx.send(n).now_or_never().transpose().map(|it| it.is_some()).map_err(drop)),
+                Verb::Put(n) => answer(
+                    tx.send(n).now_or_never().transpose().map(|it| it.is_some()).map_err(drop),
+                ),
                 _ => done(()),
             };
             let (tx, rx) = tokio::sync::mpsc::channel(n);
@@ -318,7 +344,9 @@ rows! {
                 _ => done(()),
             };
             let receive = receive01(tokio_sync::mpsc::UnboundedReceiver::close);
-            future01::lazy(move || play(all, tokio_sync::mpsc::unbounded_channel(), cloned, send, receive))
+            future01::lazy(move || {
+                play(all, tokio_sync::mpsc::unbounded_channel(), cloned, send, receive)
+            })
         })
         .port("`UnboundedSender::send`", |all| {
             let send = |tx: &mut tokio::sync::mpsc::UnboundedSender<u8>, verb| match verb {
@@ -331,41 +359,13 @@ rows! {
         });
     }
 
-    tokio_one_value: "tokio01::sync::oneshot", "tokio01::sync::oneshot::Sender::poll_close" => |row| {
-        // Either generation's receiver panics if it is polled after its result.
-        row.future(operations(), |all| {
-            let send = |tx: &mut Option<tokio_sync::oneshot::Sender<u8>>, verb| match verb {
-                Verb::Put(n) => answer(tx.take().map(|tx| tx.send(n))),
-                Verb::Poll => answer(tx.as_mut().map(|tx| tx.poll_close().unwrap().is_ready())),
-                _ => answer(tx.as_ref().map(|tx| tx.is_closed())),
-            };
-            let receive = |(rx, is_over): &mut (tokio_sync::oneshot::Receiver<u8>, bool), verb| match verb {
-                _ if *is_over => done(()),
-                Verb::Close => done(rx.close()),
-                _ => answer(polled(rx.poll()).map(|it| (it.ok(), *is_over = true))),
-            };
-            let (tx, rx) = tokio_sync::oneshot::channel();
-            future01::lazy(move || play(all, (Some(tx), (rx, false)), |_| None, send, receive))
-        })
-        .port("`sync::oneshot", |all| {
-            let send = |tx: &mut Option<tokio::sync::oneshot::Sender<u8>>, verb| match verb {
-                Verb::Put(n) => answer(tx.take().map(|tx| tx.send(n))),
-                Verb::Poll => answer(tx.as_mut().map(|tx| tx.poll_closed(&mut idle()).is_ready())),
-                _ => answer(tx.as_ref().map(|tx| tx.is_closed())),
-            };
-            let receive = |(rx, is_over): &mut (tokio::sync::oneshot::Receiver<u8>, bool), verb| match verb {
-                _ if *is_over => done(()),
-                Verb::Close => done(rx.close()),
-                _ => answer(rx.poll_unpin(&mut idle()).map(|it| (it.ok(), *is_over = true))),
-            };
-            let (tx, rx) = tokio::sync::oneshot::channel();
-            future::ready(play(all, (Some(tx), (rx, false)), |_| None, send, receive))
-        });
-    }
-
-    watch: "tokio01::sync::watch", "tokio01::sync::watch::Sender::broadcast",
-        "tokio01::sync::watch::Sender::poll_close", "tokio01::sync::watch::Receiver::get_ref",
-        "tokio01::sync::watch::Receiver::poll_ref" => |row| {
+    watch:
+        "tokio01::sync::watch",
+        "tokio01::sync::watch::Sender::broadcast",
+        "tokio01::sync::watch::Sender::poll_close",
+        "tokio01::sync::watch::Receiver::get_ref",
+        "tokio01::sync::watch::Receiver::poll_ref"
+    => |row| {
         row.future(operations(), |all| {
             let receive = |rx: &mut tokio_sync::watch::Receiver<u8>, verb| match verb {
                 Verb::Ask => answer(*rx.get_ref()),
@@ -421,4 +421,19 @@ fn watched(has_seen: bool, next: Option<u8>) -> tokio::sync::watch::Receiver<u8>
     }
     next.inspect(|n| tx.send(*n).unwrap());
     rx.clone()
+}
+
+/// tokio-sync 0.1 makes an uninitialised `Task`, which std no longer allows.
+#[test]
+fn the_oneshot_of_tokio_01_aborts_and_so_cannot_be_compared() {
+    const IS_CHILD: &str = "ADVICE_MAKES_ONESHOT";
+    if std::env::var_os(IS_CHILD).is_some() {
+        return drop(tokio_sync::oneshot::channel::<u8>());
+    }
+    let mut child = std::process::Command::new(std::env::current_exe().unwrap());
+    child.args(["the_oneshot_of_tokio_01_aborts", "--nocapture"]).env(IS_CHILD, "1");
+    let output = futures_migrate_tests::deadline(move || child.output().unwrap());
+    let message = String::from_utf8_lossy(&output.stderr);
+    assert!(message.contains("uninitialized") && message.contains("aborting"), "{output:?}");
+    assert!(crate::row::cell("tokio01::sync::oneshot").contains("aborts"));
 }

@@ -19,22 +19,27 @@ rows! {
     }
 
     result: "futures01::future::result" => |row| {
-        row.future(plain::<Result<u8, u8>>(), future01::result).port("`future::ready`", future::ready);
+        row.future(plain::<Result<u8, u8>>(), future01::result)
+            .port("`future::ready`", future::ready);
     }
 
     empty: "futures01::future::empty" => |row| {
-        row.future(one(), |f| future01::empty().select(f).map(|it| it.0).map_err(|it| it.0))
-            .port("`future::pending`", |f| {
+        row.future(one(), |f| future01::empty().select(f).map(|it| it.0).map_err(|it| it.0)).port(
+            "`future::pending`",
+            |f| {
                 future::select(future::pending(), f).map(|first| match first {
-                    future::Either::Left((result, _)) | future::Either::Right((result, _)) => result,
+                    future::Either::Left((result, _)) | future::Either::Right((result, _)) => {
+                        result
+                    }
                 })
-            });
+            },
+        );
     }
 
     lazy: "futures01::future::lazy" => |row| {
         row.future((calls(), probe()), |(c, _)| future01::lazy(move || c.call(1)).map(drop))
             .port("An async block", |(c, _)| async move { c.call(1).await.map(drop) })
-            .differs("does not drive", ["", ""], |(c, _)| {
+            .differs("does not drive", ["Ok", "drop the answer"], |(c, _)| {
                 future::lazy(move |_| c.call(1)).map(|_| Ok(()))
             });
     }
@@ -46,11 +51,15 @@ rows! {
             });
     }
 
-    loop_fn: "futures01::future::loop_fn", "futures01::future::Loop::Break",
-        "futures01::future::Loop::Continue" => |row| {
+    loop_fn:
+        "futures01::future::loop_fn",
+        "futures01::future::Loop::Break",
+        "futures01::future::Loop::Continue"
+    => |row| {
         row.future((calls(), probe()), |(c, _)| {
             future01::loop_fn(0, move |round| {
-                let next = move |n| if round == 3 { Loop::Break(n) } else { Loop::Continue(round + 1) };
+                let next =
+                    move |n| if round == 3 { Loop::Break(n) } else { Loop::Continue(round + 1) };
                 c.call(round).map(next)
             })
         })
@@ -82,19 +91,24 @@ rows! {
     join_all: "futures01::future::join_all" => |row| {
         row.future(several(0..6), future01::join_all)
             .timed()
-            .port("`future::try_join_all`", future::try_join_all)
-            .differs("an error waits", ["", ""], |all| {
+            .port("`future::try_join_all`", future::try_join_all);
+        row.future(stuck_then_failed(30), future01::join_all)
+            .port("up to 30", future::try_join_all);
+        row.future(stuck_then_failed(2), future01::join_all).differs(
+            "unknown length",
+            ["Err", "HANG"],
+            |all| {
                 let mut all = all.into_iter();
                 future::try_join_all(std::iter::from_fn(move || all.next()))
-            });
-        row.future(several(30..31), future01::join_all).port("up to 30", future::try_join_all);
-        row.future(several(31..32), future01::join_all)
-            .differs("an error waits", ["", ""], future::try_join_all);
-        for count in [0..6, 31..33] {
-            row.future(several(count), |all| future01::join_all(all).map_err(drop))
-                .timed()
-                .port("`FuturesUnordered`", |all| join::all(all).map_err(drop));
-        }
+            },
+        );
+        row.future(stuck_then_failed(31), future01::join_all)
+            .differs("an error waits", ["Err", "HANG"], future::try_join_all)
+            .port("`FuturesUnordered`", join::all);
+        row.future(several(0..6), future01::join_all)
+            .timed()
+            .uncancelled()
+            .port("`FuturesUnordered`", join::all);
     }
 
     select_all: "futures01::future::select_all" => |row| {
@@ -133,12 +147,18 @@ rows! {
         });
     }
 
-    either: "futures01::future::Either", "futures01::future::Either::A",
-        "futures01::future::Either::B" => |row| {
+    either:
+        "futures01::future::Either",
+        "futures01::future::Either::A",
+        "futures01::future::Either::B"
+    => |row| {
         row.future((plain::<bool>(), one(), one()), |(is_a, a, b)| {
             if is_a { future01::Either::A(a) } else { future01::Either::B(b) }
         })
-        .port("in an async block", |(is_a, a, b)| async move { if is_a { a.await } else { b.await } })
+        .port(
+            "in an async block",
+            |(is_a, a, b)| async move { if is_a { a.await } else { b.await } },
+        )
         .port("`future::Either", |(is_a, a, b)| {
             if is_a { future::Either::Left(a) } else { future::Either::Right(b) }
         });
@@ -150,7 +170,8 @@ rows! {
     }
 
     iter_result: "futures01::stream::iter_result" => |row| {
-        row.stream(list::<Result<u8, u8>>(), stream01::iter_result).port("`stream::iter`", stream::iter);
+        row.stream(list::<Result<u8, u8>>(), stream01::iter_result)
+            .port("`stream::iter`", stream::iter);
         row.stream(list::<Result<u8, u8>>(), stream01::iter).port("`stream::iter`", stream::iter);
     }
 
@@ -189,7 +210,10 @@ rows! {
         });
     }
 
-    unordered: "futures01::stream::futures_unordered", "futures01::stream::FuturesUnordered" => |row| {
+    unordered:
+        "futures01::stream::futures_unordered",
+        "futures01::stream::FuturesUnordered"
+    => |row| {
         row.stream(several(0..6), stream01::futures_unordered)
             .port("`FuturesUnordered::from_iter`", FuturesUnordered::from_iter);
         row.stream((several(0..6), probe()), |(all, p)| {
@@ -210,13 +234,17 @@ rows! {
         row.stream(several(0..6), |all| {
             stream01::futures_ordered(all.into_iter().map(|f| f.then(Ok::<_, ()>)))
         })
+        .uncancelled()
         .port("`FuturesOrdered::from_iter`", |all| FuturesOrdered::from_iter(all).map(Ok))
         .port("`push_back`", |all| {
             let mut queue = FuturesOrdered::new();
             all.into_iter().for_each(|f| queue.push_back(f));
             queue.map(Ok)
         });
-        row.future(several(0..6), |all| stream01::futures_ordered(all).collect())
-            .differs("waits its turn", ["Err", ""], |all| FuturesOrdered::from_iter(all).try_collect());
+        row.future(stuck_then_failed(2), |all| stream01::futures_ordered(all).collect()).differs(
+            "waits its turn",
+            ["Err", "HANG"],
+            |all| FuturesOrdered::from_iter(all).try_collect(),
+        );
     }
 }

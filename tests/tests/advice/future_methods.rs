@@ -40,6 +40,7 @@ rows! {
 
     wait: "futures01::Future::wait" => |row| {
         row.future(plain(), |result| deadline(move || restless01(result).wait()))
+            .uncancelled()
             .port("`.await`", restless)
             .port("`Runtime::block_on`", |result| {
                 future::ready(deadline(move || current_thread().block_on(restless(result))))
@@ -82,10 +83,11 @@ rows! {
     map_err: "futures01::Future::map_err" => |row| {
         row.future((one(), probe()), |(f, p)| f.map_err(move |e| seen(&p, e) / 2))
             .port("`TryFutureExt::map_err`", |(f, p)| f.map_err(move |e| seen(&p, e) / 2));
-        row.future((one(), probe()), |(f, p)| held(f, &p).map_err(next_step(p)))
-            .differs("drops the future before", ["saw", "drop"], |(f, p)| {
-                held(f, &p).map_err(next_step(p))
-            });
+        row.future((one(), probe()), |(f, p)| held(f, &p).map_err(next_step(p))).differs(
+            "drops the future before",
+            ["saw", "drop"],
+            |(f, p)| held(f, &p).map_err(next_step(p)),
+        );
     }
 
     from_err: "futures01::Future::from_err" => |row| {
@@ -167,7 +169,9 @@ rows! {
         })
         .port("`tokio::select!` with `biased;`", |(a, b, p)| {
             let b = held(b, &p);
-            async move { tokio::select! { biased; it = a => seen(&p, it), it = b => seen(&p, it) } }
+            async move {
+                tokio::select! { biased; it = a => seen(&p, it), it = b => seen(&p, it) }
+            }
         })
         .differs("With `pin!` the loser lives", ["drop", "saw"], |(a, b, p)| {
             let b = held(b, &p);
@@ -224,9 +228,10 @@ rows! {
 
     flatten: "futures01::Future::flatten" => |row| {
         row.future((one(), calls()), |(f, c)| f.map(move |n| c.call(n)).flatten())
-            .port("`future.await?.await`", |(f, c)| async move {
-                f.map_ok(|n| c.call(n)).await?.await
-            })
+            .port(
+                "`future.await?.await`",
+                |(f, c)| async move { f.map_ok(|n| c.call(n)).await?.await },
+            )
             .port("`TryFutureExt::try_flatten`", |(f, c)| {
                 f.map_ok(move |n| c.call(n)).try_flatten()
             });
@@ -302,9 +307,8 @@ rows! {
     peek: "futures01::future::Shared::peek" => |row| {
         row.future(one(), |f| {
             let f = f.shared();
-            let peek = |f: &future01::Shared<_>| {
-                f.peek().map(|result| result.map(|n| *n).map_err(|e| *e))
-            };
+            let peek =
+                |f: &future01::Shared<_>| f.peek().map(|result| result.map(|n| *n).map_err(|e| *e));
             let before = peek(&f);
             f.clone().then(move |_| Ok::<_, ()>([before, peek(&f)]))
         })

@@ -9,9 +9,9 @@ pub(crate) use std::pin::{Pin, pin};
 pub(crate) use std::task::Poll;
 
 use futures_migrate_parity::input::{Destination, Promise, ReadyDependency, Reply};
-use futures_migrate_parity::{Probe, ProbeGuard, Script};
+use futures_migrate_parity::{Probe, ProbeGuard, Script, Step};
 use proptest::collection::vec;
-use proptest::prelude::{Arbitrary, BoxedStrategy, Strategy, any};
+use proptest::prelude::{Arbitrary, BoxedStrategy, Just, Strategy, any};
 use std::fmt::Debug;
 use std::ops::Range;
 use std::task::Context;
@@ -24,6 +24,12 @@ pub(crate) fn one() -> BoxedStrategy<Promise<u8, u8>> {
 /// A list of futures.
 pub(crate) fn several(count: Range<usize>) -> BoxedStrategy<Vec<Promise<u8, u8>>> {
     vec(one(), count).boxed()
+}
+
+/// A list of futures of which the first never ends, and the others fail.
+pub(crate) fn stuck_then_failed(count: usize) -> BoxedStrategy<Vec<Promise<u8, u8>>> {
+    let step = |index| if index == 0 { Step::Never } else { Step::Error(1) };
+    Just(Vec::from_iter((0..count).map(|index| Promise::from([step(index)])))).boxed()
 }
 
 /// A stream that pends, and goes on after its errors. It is short, as each wait costs a run.

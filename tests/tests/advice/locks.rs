@@ -25,7 +25,8 @@ fn play_lockers(all: Vec<Operation>, keeps_future: bool) -> Result<Vec<String>, 
         if it.guard.take().is_some() {
             return done(());
         }
-        let mut waiting = it.waiting.take().unwrap_or_else(|| it.mutex.clone().lock_owned().boxed());
+        let mut waiting =
+            it.waiting.take().unwrap_or_else(|| it.mutex.clone().lock_owned().boxed());
         match waiting.poll_unpin(&mut idle()) {
             Poll::Ready(guard) => it.guard = Some(guard),
             Poll::Pending => it.waiting = keeps_future.then_some(waiting),
@@ -46,8 +47,12 @@ impl Drop for Kept {
 }
 
 rows! {
-    bilock: "futures01::sync::BiLock", "futures01::sync::BiLock::lock",
-        "futures01::sync::BiLockGuard", "futures01::sync::BiLock::reunite" => |row| {
+    bilock:
+        "futures01::sync::BiLock",
+        "futures01::sync::BiLock::lock",
+        "futures01::sync::BiLockGuard",
+        "futures01::sync::BiLock::reunite"
+    => |row| {
         row.future((one(), one(), calls()), |(first, second, c)| {
             let (a, b) = BiLock::new(Vec::new());
             let turn = |half: BiLock<Vec<u8>>, n| {
@@ -110,10 +115,16 @@ rows! {
                 Verb::Put(_) => answer(permit.try_acquire(&semaphore).is_ok()),
                 _ => done(permit.release(&semaphore)),
             };
-            play(all, (Permit::new(), ()), |_| Some(Permit::new()), on_permit, |(), verb| match verb {
-                Verb::Close => done(semaphore.add_permits(1)),
-                _ => answer(semaphore.available_permits()),
-            })
+            play(
+                all,
+                (Permit::new(), ()),
+                |_| Some(Permit::new()),
+                on_permit,
+                |(), verb| match verb {
+                    Verb::Close => done(semaphore.add_permits(1)),
+                    _ => answer(semaphore.available_permits()),
+                },
+            )
         })
         .port("`forget`", |(all, n)| {
             let semaphore = Arc::new(Semaphore::new(n));
@@ -128,7 +139,13 @@ rows! {
                 Verb::Close => done(semaphore.add_permits(1)),
                 _ => answer(semaphore.available_permits()),
             };
-            future::ready(play(all, (Kept(None), ()), |_| Some(Kept(None)), on_permit, on_semaphore))
+            future::ready(play(
+                all,
+                (Kept(None), ()),
+                |_| Some(Kept(None)),
+                on_permit,
+                on_semaphore,
+            ))
         });
     }
 

@@ -56,6 +56,10 @@ const WITHOUT_BEHAVIOUR: &[&str] = &[
     "tokio01::util",
 ];
 
+/// The rows whose old side aborts the process, as a test in `channels` shows.
+const CANNOT_BE_RUN: &[&str] =
+    &["tokio01::sync::oneshot", "tokio01::sync::oneshot::Sender::poll_close"];
+
 #[test]
 fn every_row_is_tried_or_has_no_behaviour() {
     let named = [
@@ -68,6 +72,7 @@ fn every_row_is_tried_or_has_no_behaviour() {
         stream_methods::TRIED,
         timers::TRIED,
         WITHOUT_BEHAVIOUR,
+        CANNOT_BE_RUN,
     ];
     let cells = Vec::from_iter(named.concat().into_iter().map(row::cell));
     // The names of one row share its cell, and two rows may have the same words.

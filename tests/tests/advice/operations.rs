@@ -58,7 +58,9 @@ pub(crate) fn play<H, O>(
             Operation::OnOther(verb) => answers.extend(other.as_mut().map(|it| on_other(it, verb))),
             Operation::DropOther => other = None,
             _ if count == 0 => {}
-            Operation::OnHandle(at, verb) => answers.push(on_handle(&mut handles[at % count], verb)),
+            Operation::OnHandle(at, verb) => {
+                answers.push(on_handle(&mut handles[at % count], verb))
+            }
             Operation::CloneHandle(at) => handles.extend(clone(&handles[at % count])),
             Operation::DropHandle(at) => drop(handles.remove(at % count)),
         }

@@ -111,24 +111,31 @@ impl Row {
 pub(crate) struct OfFuture<T, E>(PhantomData<(T, E)>);
 pub(crate) struct OfStream<T, E>(PhantomData<(T, E)>);
 
+#[derive(Clone, Copy)]
+struct Options {
+    is_timed: bool,
+    is_cancelled: bool,
+    has_flushes: bool,
+}
+
 /// An old side and its inputs, ready for ports.
 pub(crate) struct Trial<'a, I: Input, Kind> {
     row: &'a Row,
     inputs: BoxedStrategy<I>,
     old: Box<dyn Fn(I::Legacy) -> OldSubject>,
-    is_timed: bool,
-    has_flushes: bool,
+    options: Options,
     kind: PhantomData<Kind>,
 }
 
 fn compare<I: Input>(
     inputs: BoxedStrategy<I>,
-    (is_timed, has_flushes): (bool, bool),
+    Options { is_timed, is_cancelled, has_flushes }: Options,
+    cases: u32,
     old: &dyn Fn(I::Legacy) -> OldSubject,
     new: &dyn Fn(I::Modern) -> NewSubject,
 ) -> Result<(), Divergence> {
-    let cases = std::env::var("ADVICE_CASES").map_or(CASES, |cases| cases.parse().unwrap());
-    let check = Check::with(inputs).cases(cases).limit(40).cancel_at_each_wait();
+    let check = Check::with(inputs).cases(cases).limit(40);
+    let check = if is_cancelled { check.cancel_at_each_wait() } else { check };
     let check = if is_timed { check.compare_times() } else { check };
     check
         .normalize(move |event| (has_flushes || event != Event::Flushed).then_some(event))
@@ -141,17 +148,24 @@ impl<'a, I: Input, Kind> Trial<'a, I, Kind> {
         inputs: BoxedStrategy<I>,
         old: Box<dyn Fn(I::Legacy) -> OldSubject>,
     ) -> Self {
-        Self { row, inputs, old, is_timed: false, has_flushes: true, kind: PhantomData }
+        let options = Options { is_timed: false, is_cancelled: true, has_flushes: true };
+        Self { row, inputs, old, options, kind: PhantomData }
     }
 
     /// Also compares the virtual time of each event.
     pub(crate) fn timed(self) -> Self {
-        Self { is_timed: true, ..self }
+        Self { options: Options { is_timed: true, ..self.options }, ..self }
+    }
+
+    /// Lets every run finish. The harness cancels at the nth wait, and does not count one in which
+    /// a side has woken itself, so a side that yields is cancelled at another place than its peer.
+    pub(crate) fn uncancelled(self) -> Self {
+        Self { options: Options { is_cancelled: false, ..self.options }, ..self }
     }
 
     /// Leaves out when a sink is flushed.
     pub(crate) fn apart_from_flushes(self) -> Self {
-        Self { has_flushes: false, ..self }
+        Self { options: Options { has_flushes: false, ..self.options }, ..self }
     }
 
     fn judge(
@@ -171,8 +185,13 @@ impl<'a, I: Input, Kind> Trial<'a, I, Kind> {
                     })
                 })
         };
-        let options = (self.is_timed, self.has_flushes);
-        let fault = match (compare(self.inputs.clone(), options, &*self.old, new), expected) {
+        let is_cancelled = self.options.is_cancelled && expected.is_none();
+        let options = Options { is_cancelled, ..self.options };
+        let asked = std::env::var("ADVICE_CASES").map_or(CASES, |cases| cases.parse().unwrap());
+        // The search for a difference ends at the first that it finds, so more inputs cost nothing.
+        let cases = if expected.is_some() { 1000 } else { asked };
+        let fault = match (compare(self.inputs.clone(), options, cases, &*self.old, new), expected)
+        {
             (Ok(()), None) => return self,
             (Err(divergence), Some(expected)) if shows(&divergence, expected) => return self,
             (Ok(()), Some(_)) => String::from("the two sides are alike"),
@@ -193,7 +212,12 @@ impl<I: Input, T: Debug, E: Debug> Trial<'_, I, OfFuture<T, E>> {
     }
 
     /// The difference that `words` state occurs: the old and the new event begin as in `first`.
-    pub(crate) fn differs<F>(self, words: &str, first: [&str; 2], new: impl Fn(I::Modern) -> F) -> Self
+    pub(crate) fn differs<F>(
+        self,
+        words: &str,
+        first: [&str; 2],
+        new: impl Fn(I::Modern) -> F,
+    ) -> Self
     where
         F: Future<Output = Result<T, E>> + 'static,
     {
@@ -211,7 +235,12 @@ impl<I: Input, T: Debug, E: Debug> Trial<'_, I, OfStream<T, E>> {
     }
 
     /// The difference that `words` state occurs: the old and the new event begin as in `first`.
-    pub(crate) fn differs<S>(self, words: &str, first: [&str; 2], new: impl Fn(I::Modern) -> S) -> Self
+    pub(crate) fn differs<S>(
+        self,
+        words: &str,
+        first: [&str; 2],
+        new: impl Fn(I::Modern) -> S,
+    ) -> Self
     where
         S: Stream<Item = Result<T, E>> + 'static,
     {

@@ -3,7 +3,7 @@
 use crate::inputs::*;
 use futures::Sink;
 use futures_migrate_parity::input::Refused;
-use futures_migrate_parity::input::Reply::{Accept, Fail, Slow};
+use futures_migrate_parity::input::Reply::{Accept, Fail, FailWhenAsked, Slow};
 use futures_migrate_parity::{LegacyInput, ModernInput};
 use std::task::Context;
 
@@ -109,11 +109,13 @@ impl<S: Unpin, K: Sink<u8> + Unpin> Sink<u8> for Duplex<S, K> {
 
 rows! {
     start_send: "futures01::Sink::start_send" => |row| {
-        row.future((sink(), plain()), |(k, n)| feed01(k, n).map(drop))
-            .port("`poll_ready`, then `start_send`", |(mut k, n)| async move {
+        row.future((sink(), plain()), |(k, n)| feed01(k, n).map(drop)).port(
+            "`poll_ready`, then `start_send`",
+            |(mut k, n)| async move {
                 std::future::poll_fn(|cx| Pin::new(&mut k).poll_ready(cx)).await?;
                 Pin::new(&mut k).start_send(n)
-            });
+            },
+        );
     }
 
     poll_complete: "futures01::Sink::poll_complete" => |row| {
@@ -157,10 +159,10 @@ rows! {
     }
 
     with: "futures01::Sink::with" => |row| {
-        row.future((list(), sink(), calls()), |(items, k, c)| {
+        row.future((list(), sink_of(&[FailWhenAsked], &[Accept]), calls()), |(items, k, c)| {
             send_each01(items, k.with(move |n| c.call(n).map_err(|_| Refused)))
         })
-        .differs("only once the sink is ready", ["called", ""], |(items, k, c)| {
+        .differs("only once the sink is ready", ["called", "Err"], |(items, k, c)| {
             send_each(items, k.with(move |n| c.call(n).map_err(|_| Refused)))
         });
         let ready = sink_of(&[Accept, Accept, Fail], &[Accept, Slow, Fail]);
@@ -183,7 +185,7 @@ rows! {
             let mut s = Some(s.or_else(Ok));
             send_each01(vec![0], k.with_flat_map(move |_: u8| s.take().unwrap()))
         })
-        .differs("lost the rest", ["", ""], |(s, k)| {
+        .differs("lost the rest", ["Ok", "sent"], |(s, k)| {
             let mut s = Some(s.or_else(future::ok));
             send_each(vec![0], k.with_flat_map(move |_: u8| s.take().unwrap()))
         });
@@ -221,36 +223,52 @@ rows! {
     }
 
     buffer: "futures01::Sink::buffer" => |row| {
-        row.future((many(), sink(), size(0..4)), |(s, k, n)| pour01(s, k.buffer(n)))
+        let prompt = sink_of(&[Accept, Accept, Fail], &[Accept, Slow, Fail]);
+        row.future((many(), prompt, size(0..4)), |(s, k, n)| pour01(s, k.buffer(n)))
             .port("`SinkExt::buffer`", |(s, k, n)| pour(s, k.buffer(n)));
+        let slow = sink_of(&[Accept, Slow], &[Accept]);
+        row.future((many(), slow, size(0..4)), |(s, k, n)| pour01(s, k.buffer(n)))
+            .uncancelled()
+            .apart_from_flushes()
+            .port("`SinkExt::buffer`", |(s, k, n)| pour(s, k.buffer(n)));
+        row.future(sink_of(&[FailWhenAsked], &[Accept]), |k| k.buffer(1).flush().map(drop))
+            .differs("Even with nothing buffered", ["Ok", "Err"], |k| async {
+                k.buffer(1).flush().await
+            });
     }
 
     fanout: "futures01::Sink::fanout" => |row| {
         let sink = || sink_of(&[Accept, Slow, Slow, Fail], &[Accept, Slow]);
         row.future((list(), sink(), sink()), |(items, a, b)| send_each01(items, a.fanout(b)))
             .apart_from_flushes()
-            .differs("until both are ready", ["", ""], |(items, a, b)| send_each(items, a.fanout(b)))
-            .port("`future::try_join(a.send(item.clone()), b.send(item))`", |(items, mut a, mut b)| {
-                async move {
+            .differs("until both are ready", ["sent", "sent"], |(items, a, b)| {
+                send_each(items, a.fanout(b))
+            })
+            .port(
+                "`future::try_join(a.send(item.clone()), b.send(item))`",
+                |(items, mut a, mut b)| async move {
                     for n in items {
                         future::try_join(a.send(n), b.send(n)).await?;
                     }
                     Ok(())
-                }
-            });
+                },
+            );
         let sink = || sink_of(&[Accept], &[Accept]);
-        row.future((sink(), sink()), |(a, b)| send_each01(vec![1], a.fanout(b)))
-            .differs("flushed before", ["sent", "flushed"], |(mut a, mut b)| async move {
-                future::try_join(a.send(1), b.send(1)).await.map(drop)
-            });
+        row.future((sink(), sink()), |(a, b)| send_each01(vec![1], a.fanout(b))).differs(
+            "flushed before",
+            ["sent", "flushed"],
+            |(mut a, mut b)| async move { future::try_join(a.send(1), b.send(1)).await.map(drop) },
+        );
     }
 
     flush: "futures01::Sink::flush" => |row| {
-        row.future(sink(), |k| feed01(k, 1).and_then(|k| k.flush()).map(drop))
-            .port("`SinkExt::flush`", |mut k| async move {
+        row.future(sink(), |k| feed01(k, 1).and_then(|k| k.flush()).map(drop)).port(
+            "`SinkExt::flush`",
+            |mut k| async move {
                 k.feed(1).await?;
                 k.flush().await
-            });
+            },
+        );
     }
 
     send: "futures01::Sink::send" => |row| {
@@ -261,7 +279,7 @@ rows! {
     send_all: "futures01::Sink::send_all" => |row| {
         row.future((many(), sink()), |(s, k)| k.send_all(s.map_err(|_| Refused)).map(drop))
             .port("`stream.forward(&mut sink)`", |(s, mut k)| async move { pour(s, &mut k).await })
-            .differs("no longer closes", ["", ""], |(s, mut k)| async move {
+            .differs("no longer closes", ["closed", "Ok"], |(s, mut k)| async move {
                 k.send_all(&mut s.map_err(|_| Refused)).await
             });
     }

@@ -59,18 +59,22 @@ rows! {
     }
 
     stream_task: "futures01::sync::mpsc::spawn" => |row| {
-        row.stream((many(), size(0..3)), |(s, n)| sync01::mpsc::spawn(s, &DefaultExecutor::current(), n))
-            .port("`stream.map(Ok).forward(sender)`", |(s, n)| {
-                let (tx, rx) = mpsc::channel(n);
-                tokio::spawn(s.map(Ok).forward(tx));
-                rx
-            });
-        row.stream(many(), |s| sync01::mpsc::spawn_unbounded(s, &DefaultExecutor::current()))
-            .port("`stream.map(Ok).forward(sender)`", |s| {
+        row.stream((many(), size(0..3)), |(s, n)| {
+            sync01::mpsc::spawn(s, &DefaultExecutor::current(), n)
+        })
+        .port("`stream.map(Ok).forward(sender)`", |(s, n)| {
+            let (tx, rx) = mpsc::channel(n);
+            tokio::spawn(s.map(Ok).forward(tx));
+            rx
+        });
+        row.stream(many(), |s| sync01::mpsc::spawn_unbounded(s, &DefaultExecutor::current())).port(
+            "`stream.map(Ok).forward(sender)`",
+            |s| {
                 let (tx, rx) = mpsc::unbounded();
                 tokio::spawn(s.map(Ok).forward(tx));
                 rx
-            });
+            },
+        );
         row.future(probe(), |p| {
             let silent = held(future01::empty::<u8, u8>().into_stream(), &p);
             drop(sync01::mpsc::spawn(silent, &DefaultExecutor::current(), 1));
@@ -78,10 +82,12 @@ rows! {
         })
         .port("`AbortOnDropHandle`", |p| {
             let (tx, _) = mpsc::channel::<u8>(1);
-            drop(AbortOnDropHandle::new(tokio::spawn(held(stream::pending(), &p).map(Ok).forward(tx))));
+            drop(AbortOnDropHandle::new(tokio::spawn(
+                held(stream::pending(), &p).map(Ok).forward(tx),
+            )));
             pause(p)
         })
-        .differs("until its next item", ["drop", ""], |p| {
+        .differs("until its next item", ["drop", "paused"], |p| {
             let (tx, _) = mpsc::channel::<u8>(1);
             tokio::spawn(held(stream::pending(), &p).map(Ok).forward(tx));
             pause(p)
@@ -100,12 +106,14 @@ rows! {
         .port("`AbortOnDropHandle`", |(f, p)| {
             AbortOnDropHandle::new(tokio::spawn(held(f, &p))).map(Result::unwrap)
         });
-        row.future(one(), |f| sync01::oneshot::spawn_fn(|| f, &DefaultExecutor::current()))
-            .port("`FutureExt::remote_handle`", |f| {
+        row.future(one(), |f| sync01::oneshot::spawn_fn(|| f, &DefaultExecutor::current())).port(
+            "`FutureExt::remote_handle`",
+            |f| {
                 let (task, handle) = f.remote_handle();
                 tokio::spawn(task);
                 handle
-            });
+            },
+        );
     }
 
     forget: "futures01::sync::oneshot::SpawnHandle::forget" => |row| {
@@ -126,6 +134,7 @@ rows! {
         row.future((many(), size(1..3)), |(s, n)| {
             locally01(move |local| unsync::mpsc::spawn(s, local, n).then(Ok::<_, ()>).collect())
         })
+        .uncancelled()
         .port("`stream.map(Ok).forward(sender)`", |(s, n)| async move {
             let main = async {
                 let (tx, rx) = mpsc::channel(n);
@@ -138,6 +147,7 @@ rows! {
 
     local_future_task: "futures01::unsync::oneshot::spawn" => |row| {
         row.future(one(), |f| locally01(move |local| unsync::oneshot::spawn(f, local)))
+            .uncancelled()
             .port("`FutureExt::remote_handle`", |f| async {
                 let main = async {
                     let (task, handle) = f.remote_handle();

@@ -18,10 +18,14 @@ fn paired<A, B, E>(
 ) -> impl Stream<Item = Result<(A, B), E>> {
     let (mut a, mut b, mut left, mut right) = (a.fuse(), b.fuse(), None, None);
     stream::poll_fn(move |cx| {
-        if left.is_none() && let Poll::Ready(item) = a.poll_next_unpin(cx)? {
+        if left.is_none()
+            && let Poll::Ready(item) = a.poll_next_unpin(cx)?
+        {
             left = item;
         }
-        if right.is_none() && let Poll::Ready(item) = b.poll_next_unpin(cx)? {
+        if right.is_none()
+            && let Poll::Ready(item) = b.poll_next_unpin(cx)?
+        {
             right = item;
         }
         if left.is_some() && right.is_some() {
@@ -118,7 +122,8 @@ rows! {
     }
 
     collect: "futures01::Stream::collect" => |row| {
-        row.future(many(), |s| s.collect()).port("`TryStreamExt::try_collect`", |s| s.try_collect());
+        row.future(many(), |s| s.collect())
+            .port("`TryStreamExt::try_collect`", |s| s.try_collect());
     }
 
     concat: "futures01::Stream::concat2", "futures01::Stream::concat" => |row| {
@@ -129,15 +134,18 @@ rows! {
                 let body = http_body_util::StreamBody::new(frames);
                 Ok(http_body_util::BodyExt::collect(body).await?.to_bytes().to_vec())
             });
-        row.future(many(), |s| s.map(|n| vec![n, 0]).concat())
-            .differs("`concat` panicked", ["PANIC", "Ok([])"], |s| {
-                s.map_ok(|n| vec![n, 0]).try_concat()
-            });
+        row.future(many(), |s| s.map(|n| vec![n, 0]).concat()).differs(
+            "`concat` panicked",
+            ["PANIC", "Ok([])"],
+            |s| s.map_ok(|n| vec![n, 0]).try_concat(),
+        );
     }
 
     fold: "futures01::Stream::fold" => |row| {
         row.future((many(), calls()), |(s, c)| s.fold(0, move |sum: u8, n| c.call(sum ^ n)))
-            .port("`TryStreamExt::try_fold`", |(s, c)| s.try_fold(0, move |sum, n| c.call(sum ^ n)));
+            .port("`TryStreamExt::try_fold`", |(s, c)| {
+                s.try_fold(0, move |sum, n| c.call(sum ^ n))
+            });
     }
 
     flatten: "futures01::Stream::flatten" => |row| {
@@ -177,14 +185,15 @@ rows! {
     }
 
     from_err: "futures01::Stream::from_err" => |row| {
-        row.stream(many(), |s| s.from_err::<u32>()).port("`TryStreamExt::err_into`", |s| s.err_into());
+        row.stream(many(), |s| s.from_err::<u32>())
+            .port("`TryStreamExt::err_into`", |s| s.err_into());
     }
 
     take: "futures01::Stream::take" => |row| {
         row.future((many(), size(0..4)), |(s, n)| s.take(n as u64).collect())
             .port("stops at the first error", |(s, n)| s.take(n).try_collect());
         row.stream((many(), size(0..4)), |(s, n)| s.take(n as u64))
-            .differs("counts errors", ["", "end"], |(s, n)| s.take(n))
+            .differs("counts errors", ["Ok", "end"], |(s, n)| s.take(n))
             .port("`stream::poll_fn`", |(mut s, mut left)| {
                 stream::poll_fn(move |cx| match left {
                     0 => Poll::Ready(None),
@@ -198,7 +207,7 @@ rows! {
 
     skip: "futures01::Stream::skip" => |row| {
         row.stream((many(), size(0..4)), |(s, n)| s.skip(n as u64))
-            .differs("swallows errors", ["Err", ""], |(s, n)| s.skip(n))
+            .differs("swallows errors", ["Err", "end"], |(s, n)| s.skip(n))
             .port("`TryStreamExt::try_filter` with a counter", |(s, n)| {
                 let mut count = 0;
                 s.try_filter(move |_| {
@@ -233,20 +242,31 @@ rows! {
 
     catch_unwind: "futures01::Stream::catch_unwind" => |row| {
         row.stream(many(), |s| AssertUnwindSafe(s.map(fragile)).catch_unwind())
-            .port("`StreamExt::catch_unwind`", |s| AssertUnwindSafe(s.map_ok(fragile)).catch_unwind());
+            .port("`StreamExt::catch_unwind`", |s| {
+                AssertUnwindSafe(s.map_ok(fragile)).catch_unwind()
+            });
     }
 
     buffered: "futures01::Stream::buffered" => |row| {
-        row.stream((many(), calls(), size(1..4)), |(s, c, n)| {
-            s.map(move |it| c.call(it).then(Ok::<_, u8>)).buffered(n)
+        row.stream((several(0..6), size(1..4)), |(all, n)| {
+            stream01::iter_ok(all).map(|f| f.then(Ok::<_, ()>)).buffered(n)
         })
-        .port("`TryStreamExt::try_buffered`", |(s, c, n)| {
-            s.map_ok(move |it| c.call(it).map(Ok)).try_buffered(n)
+        .uncancelled()
+        .port("`TryStreamExt::try_buffered`", |(all, n)| {
+            stream::iter(all).map(|f| Ok(f.map(Ok))).try_buffered(n)
         });
-        row.stream(several(2..4), |all| stream01::iter_ok::<_, u8>(all).buffered(4))
-            .differs("waits for the futures before it", ["Err", ""], |all| {
-                stream::iter(all).map(Ok).try_buffered(4)
-            });
+        row.future(stuck_then_failed(2), |all| {
+            stream01::iter_ok::<_, u8>(all).buffered(4).collect()
+        })
+        .differs("waits for the futures before it", ["Err", "HANG"], |all| {
+            stream::iter(all).map(Ok).try_buffered(4).try_collect()
+        });
+        row.stream((many(), calls()), |(s, c)| {
+            s.or_else(Ok).map(move |n| c.call(n).then(Ok::<_, u8>)).buffered(2)
+        })
+        .differs("in another order", ["Ok", "called"], |(s, c)| {
+            s.or_else(future::ok).map_ok(move |n| c.call(n).map(Ok)).try_buffered(2)
+        });
     }
 
     buffer_unordered: "futures01::Stream::buffer_unordered" => |row| {
@@ -268,10 +288,16 @@ rows! {
             a.then(Ok::<_, ()>).merge(b.then(Ok)).map(tagged).concat2().map(by_side)
         })
         .port("`stream::select`", |(a, b)| {
-            stream::select(a.map(|it| ('a', it)), b.map(|it| ('b', it))).collect().map(by_side).map(Ok)
+            stream::select(a.map(|it| ('a', it)), b.map(|it| ('b', it)))
+                .collect()
+                .map(by_side)
+                .map(Ok)
         });
         row.future((many(), many()), move |(a, b)| {
-            a.then(Ok::<_, ()>).merge(b.then(Ok)).map(tagged).fold(0, |most, it| Ok(it.len().max(most)))
+            a.then(Ok::<_, ()>)
+                .merge(b.then(Ok))
+                .map(tagged)
+                .fold(0, |most, it| Ok(it.len().max(most)))
         })
         .differs("no `Both`", ["Ok(2)", "Ok(1)"], |(a, b)| {
             stream::select(a, b).fold(0, |_, _| future::ready(1)).map(Ok)
@@ -280,8 +306,12 @@ rows! {
 
     zip: "futures01::Stream::zip" => |row| {
         row.stream((many(), many()), |(a, b)| a.zip(b))
-            .port("`stream::poll_fn`", |(a, b)| paired(a, b))
-            .differs("`StreamExt::zip`", ["Err", ""], |(a, b)| a.zip(b).map(|(a, b)| Ok((a?, b?))));
+            .port("`stream::poll_fn`", |(a, b)| paired(a, b));
+        row.stream(many(), |s| s.zip(stream01::iter_ok(0..))).differs(
+            "pairs an error with an item",
+            ["Ok((0, 0))", "Ok((0, 1))"],
+            |s| s.zip(stream::iter(0..)).map(|(result, index)| Ok((result?, index))),
+        );
     }
 
     chain: "futures01::Stream::chain" => |row| {
@@ -333,13 +363,19 @@ rows! {
 
     select: "futures01::Stream::select" => |row| {
         row.future((many(), many()), |(a, b)| {
-            a.then(|it| Ok::<_, ()>(('a', it))).select(b.then(|it| Ok(('b', it)))).collect().map(by_side)
+            a.then(|it| Ok::<_, ()>(('a', it)))
+                .select(b.then(|it| Ok(('b', it))))
+                .collect()
+                .map(by_side)
         })
         .port("`stream::select`", |(a, b)| {
-            stream::select(a.map(|it| ('a', it)), b.map(|it| ('b', it))).collect().map(by_side).map(Ok)
+            stream::select(a.map(|it| ('a', it)), b.map(|it| ('b', it)))
+                .collect()
+                .map(by_side)
+                .map(Ok)
         });
         row.stream((many(), many()), |(a, b)| a.select(b))
-            .differs("interleave", ["", ""], |(a, b)| stream::select(a, b))
+            .differs("interleave", ["Ok", "Ok"], |(a, b)| stream::select(a, b))
             .port("`a.into_legacy().select(b.into_legacy()).into_modern()`", |(a, b)| {
                 a.into_legacy().select(b.into_legacy()).into_modern()
             });

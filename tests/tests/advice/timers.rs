@@ -2,7 +2,8 @@
 
 use crate::inputs::*;
 use futures::Stream;
-use proptest::prelude::{BoxedStrategy, Strategy};
+use futures_migrate_parity::{Script, Step};
+use proptest::prelude::{BoxedStrategy, Just, Strategy, any, prop_oneof};
 use std::time::Duration;
 use tokio::time::{self, Instant};
 use tokio_stream::wrappers::IntervalStream;
@@ -12,8 +13,19 @@ use tokio01::util::{FutureExt as FutureExt01, StreamExt as StreamExt01};
 
 /// A length of time among those that inputs wait for.
 fn period() -> BoxedStrategy<Plain<Duration>> {
-    let lengths = proptest::sample::select(&[7, 130, 1_700, 41_000]);
+    let lengths = proptest::sample::select(&[37, 131, 1_709]);
     lengths.prop_map(|ms| Plain(Duration::from_millis(ms))).boxed()
+}
+
+/// A stream whose gaps are near the shorter periods, so that a timer ticks only a few times.
+fn paced() -> BoxedStrategy<Script<u8, u8>> {
+    let step = prop_oneof![
+        2 => any::<u8>().prop_map(Step::Item),
+        2 => any::<u8>().prop_map(Step::Error),
+        1 => Just(Step::Pend),
+        4 => (1..4_u64).prop_map(|n| Step::Delay(Duration::from_millis(n * 50))),
+    ];
+    proptest::collection::vec(step, 0..10).prop_map(Script::from).boxed()
 }
 
 /// An expiry as `Err(None)`, and the inner error as `Err(Some(_))`.
@@ -71,7 +83,8 @@ rows! {
     sleep: "tokio01::timer::sleep" => |row| {
         // The old function reads the real clock, so only the deadlines are compared.
         row.future(period(), |d| {
-            let (before, deadline) = (std::time::Instant::now(), Delay::deadline(&tokio_timer::sleep(d)));
+            let (before, deadline) =
+                (std::time::Instant::now(), Delay::deadline(&tokio_timer::sleep(d)));
             Ok::<_, ()>((before..=std::time::Instant::now()).contains(&(deadline - d)))
         })
         .port("`time::sleep`", |d| future::ok(time::sleep(d).deadline() - d == Instant::now()));
@@ -83,13 +96,16 @@ rows! {
         })
         .timed()
         .port("`tick().await`", |(first, d, c)| {
-            let ticks = stream::unfold(time::interval_at(Instant::now() + first, d), async |mut it| {
-                Some((it.tick().await, it))
-            });
+            let ticks =
+                stream::unfold(time::interval_at(Instant::now() + first, d), async |mut it| {
+                    Some((it.tick().await, it))
+                });
             ticks.take(4).then(move |_| c.call(0))
         })
         .port("`IntervalStream`", |(first, d, c)| {
-            IntervalStream::new(time::interval_at(Instant::now() + first, d)).take(4).then(move |_| c.call(0))
+            IntervalStream::new(time::interval_at(Instant::now() + first, d))
+                .take(4)
+                .then(move |_| c.call(0))
         });
     }
 
@@ -97,31 +113,46 @@ rows! {
         row.stream(period(), |d| Interval::new_interval(d).take(3).map(drop).map_err(drop))
             .timed()
             .port("`time::interval_at(Instant::now() + period, period)`", |d| {
-                IntervalStream::new(time::interval_at(Instant::now() + d, d)).take(3).map(|_| Ok(()))
+                IntervalStream::new(time::interval_at(Instant::now() + d, d))
+                    .take(3)
+                    .map(|_| Ok(()))
             })
-            .differs("ticks at once", ["", "Ok"], |d| {
+            .differs("ticks at once", ["Ok", "Ok"], |d| {
                 IntervalStream::new(time::interval(d)).take(3).map(|_| Ok(()))
             });
     }
 
-    future_timeout: "tokio01::timer::Timeout", "tokio01::timer::Timeout::new",
-        "tokio01::util::FutureExt", "tokio01::util::FutureExt::timeout" => |row| {
+    future_timeout:
+        "tokio01::timer::Timeout",
+        "tokio01::timer::Timeout::new",
+        "tokio01::util::FutureExt",
+        "tokio01::util::FutureExt::timeout"
+    => |row| {
         row.future((one(), period()), |(f, d)| Timeout::new(f, d).map_err(|e| e.into_inner()))
             .timed()
             .port("`time::timeout(limit, future)`", |(f, d)| time::timeout(d, f).map(flattened));
-        row.future((one(), period()), |(f, d)| FutureExt01::timeout(f, d).map_err(|e| e.into_inner()))
-            .timed()
-            .port("`time::timeout(limit, future)`", |(f, d)| time::timeout(d, f).map(flattened));
+        row.future((one(), period()), |(f, d)| {
+            FutureExt01::timeout(f, d).map_err(|e| e.into_inner())
+        })
+        .timed()
+        .port("`time::timeout(limit, future)`", |(f, d)| time::timeout(d, f).map(flattened));
     }
 
     deadline: "tokio01::timer::Timeout::new_at" => |row| {
-        row.future((one(), period()), |(f, d)| Timeout::new_at(f, now() + d).map_err(|e| e.into_inner()))
-            .timed()
-            .port("`time::timeout_at(", |(f, d)| time::timeout_at(Instant::now() + d, f).map(flattened));
+        row.future((one(), period()), |(f, d)| {
+            Timeout::new_at(f, now() + d).map_err(|e| e.into_inner())
+        })
+        .timed()
+        .port("`time::timeout_at(", |(f, d)| {
+            time::timeout_at(Instant::now() + d, f).map(flattened)
+        });
     }
 
-    timeout_error: "tokio01::timer::timeout", "tokio01::timer::timeout::Error::is_elapsed",
-        "tokio01::timer::timeout::Error::into_inner" => |row| {
+    timeout_error:
+        "tokio01::timer::timeout",
+        "tokio01::timer::timeout::Error::is_elapsed",
+        "tokio01::timer::timeout::Error::into_inner"
+    => |row| {
         row.future((one(), period()), |(f, d)| {
             Timeout::new(f, d).map_err(|e| (e.is_elapsed(), e.is_inner(), e.into_inner()))
         })
@@ -135,23 +166,29 @@ rows! {
     }
 
     stream_timeout: "tokio01::util::StreamExt::timeout", "tokio01::timer::Timeout::new" => |row| {
-        row.stream((many(), period()), |(s, d)| StreamExt01::timeout(s, d).map_err(|e| e.into_inner()))
-            .timed()
-            .port("`time::timeout_at(deadline, stream.next())`", |(s, d)| with_deadline(s, d, false))
-            .differs("an error also restarts", ["", ""], |(s, d)| with_deadline(s, d, true));
+        row.stream((paced(), period()), |(s, d)| {
+            StreamExt01::timeout(s, d).map_err(|e| e.into_inner())
+        })
+        .timed()
+        .port("`time::timeout_at(deadline, stream.next())`", |(s, d)| with_deadline(s, d, false))
+        .differs("an error also restarts", ["Err(None)", "Err(None)"], |(s, d)| {
+            with_deadline(s, d, true)
+        });
     }
 
     throttle: "tokio01::util::StreamExt::throttle", "tokio01::timer::throttle" => |row| {
-        row.stream((many(), period()), |(s, d)| {
+        row.stream((paced(), period()), |(s, d)| {
             StreamExt01::throttle(s.then(Ok::<_, ()>), d).map_err(drop)
         })
         .timed()
         .port("`StreamExt::throttle`", |(s, d)| tokio_stream::StreamExt::throttle(s, d).map(Ok));
-        row.stream((many(), period()), |(s, d)| {
+        row.stream((paced(), period()), |(s, d)| {
             StreamExt01::throttle(s, d).map_err(|e| e.into_stream_error().unwrap())
         })
         .timed()
-        .differs("also pauses after an error", ["", ""], |(s, d)| tokio_stream::StreamExt::throttle(s, d));
+        .differs("also pauses after an error", ["end", "end"], |(s, d)| {
+            tokio_stream::StreamExt::throttle(s, d)
+        });
     }
 
     enumerate: "tokio01::util::StreamExt::enumerate" => |row| {
@@ -167,10 +204,13 @@ rows! {
 
     delay_queue: "tokio01::timer::DelayQueue" => |row| {
         // The index keeps two entries from being due at once.
-        let due = |index: usize, n: u8| Duration::from_millis(u64::from(n) * 100 + index as u64 * 10 + 10);
+        let due = |index: usize, n: u8| {
+            Duration::from_millis(u64::from(n) * 100 + index as u64 * 10 + 10)
+        };
         row.stream((list::<u8>(), plain::<bool>()), move |(all, removes)| {
             let mut queue = DelayQueue::new();
-            let keys = Vec::from_iter(all.iter().enumerate().map(|(at, n)| queue.insert(at, due(at, *n))));
+            let keys =
+                Vec::from_iter(all.iter().enumerate().map(|(at, n)| queue.insert(at, due(at, *n))));
             if let [first, second, ..] = &keys[..] {
                 queue.reset(first, due(7, 100));
                 removes.then(|| queue.remove(second));
@@ -180,7 +220,8 @@ rows! {
         .timed()
         .port("`time::DelayQueue`", |(all, removes)| {
             let mut queue = tokio_util::time::DelayQueue::new();
-            let keys = Vec::from_iter(all.iter().enumerate().map(|(at, n)| queue.insert(at, due(at, *n))));
+            let keys =
+                Vec::from_iter(all.iter().enumerate().map(|(at, n)| queue.insert(at, due(at, *n))));
             if let [first, second, ..] = &keys[..] {
                 queue.reset(first, due(7, 100));
                 removes.then(|| queue.remove(second));
