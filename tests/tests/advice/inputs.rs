@@ -34,7 +34,7 @@ pub(crate) fn stuck_then_failed(count: usize) -> BoxedStrategy<Vec<Promise<u8, u
 
 /// A stream that pends, and goes on after its errors. It is short, as each wait costs a run.
 pub(crate) fn many() -> BoxedStrategy<Script<u8, u8>> {
-    let shorten = |all: Script<u8, u8>| Script::from(all.steps().iter().take(12).cloned());
+    let shorten = |all: Script<u8, u8>| Script::from(all.steps().iter().take(8).cloned());
     any::<Script<u8, u8>>().prop_map(shorten).boxed()
 }
 

@@ -1,6 +1,7 @@
 //! The API map's advice on futures, streams, sinks, channels and timers, run against the old code.
 
 #![expect(deprecated, reason = "the map covers what futures 0.1 had deprecated")]
+#![expect(clippy::unit_arg, reason = "an effect and its answer read best on one line")]
 
 #[macro_use]
 mod row;

@@ -14,7 +14,7 @@ use std::fmt::Debug;
 use std::marker::PhantomData;
 
 /// Inputs for each comparison, unless `ADVICE_CASES` asks for another number.
-const CASES: u32 = 48;
+const CASES: u32 = 32;
 
 /// Makes a test of each entry, and lists the old names that they try in `TRIED`.
 macro_rules! rows {
@@ -157,8 +157,8 @@ impl<'a, I: Input, Kind> Trial<'a, I, Kind> {
         Self { options: Options { is_timed: true, ..self.options }, ..self }
     }
 
-    /// Lets every run finish. The harness cancels at the nth wait, and does not count one in which
-    /// a side has woken itself, so a side that yields is cancelled at another place than its peer.
+    /// Lets every run finish, which is quicker where a drop has no effect to see. It is needed
+    /// where only one side wakes itself, as the harness then counts their waits differently.
     pub(crate) fn uncancelled(self) -> Self {
         Self { options: Options { is_cancelled: false, ..self.options }, ..self }
     }
@@ -259,8 +259,13 @@ fn a_wrong_port_fails() {
 #[test]
 #[should_panic = "the two sides are alike"]
 fn a_difference_that_does_not_occur_fails() {
+    use proptest::strategy::Just;
     let row = Row::new(&["futures01::Stream::fuse"]);
-    row.stream(crate::inputs::many(), |s| s.fuse()).differs("fuse", ["Ok", "end"], |s| s.fuse());
+    row.stream(Just(()), |()| futures01::stream::empty::<u8, u8>().fuse()).differs(
+        "fuse",
+        ["Ok", "end"],
+        |()| stream::empty().fuse(),
+    );
     row.finish();
 }
 

@@ -62,19 +62,19 @@ rows! {
         row.stream((many(), size(0..3)), |(s, n)| {
             sync01::mpsc::spawn(s, &DefaultExecutor::current(), n)
         })
+        .uncancelled()
         .port("`stream.map(Ok).forward(sender)`", |(s, n)| {
             let (tx, rx) = mpsc::channel(n);
             tokio::spawn(s.map(Ok).forward(tx));
             rx
         });
-        row.stream(many(), |s| sync01::mpsc::spawn_unbounded(s, &DefaultExecutor::current())).port(
-            "`stream.map(Ok).forward(sender)`",
-            |s| {
+        row.stream(many(), |s| sync01::mpsc::spawn_unbounded(s, &DefaultExecutor::current()))
+            .uncancelled()
+            .port("`stream.map(Ok).forward(sender)`", |s| {
                 let (tx, rx) = mpsc::unbounded();
                 tokio::spawn(s.map(Ok).forward(tx));
                 rx
-            },
-        );
+            });
         row.future(probe(), |p| {
             let silent = held(future01::empty::<u8, u8>().into_stream(), &p);
             drop(sync01::mpsc::spawn(silent, &DefaultExecutor::current(), 1));

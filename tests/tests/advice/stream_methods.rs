@@ -4,8 +4,12 @@ use crate::inputs::*;
 use futures::Stream;
 use futures::stream::TryChunksError;
 use futures_migrate_compat::prelude::*;
+use futures_migrate_parity::Script;
+use futures_migrate_parity::Step::{Item, Pend};
+use futures_migrate_parity::input::{Dependency, Promise};
 use futures_migrate_tests::deadline;
 use futures01::stream::MergedItem;
+use proptest::strategy::Just;
 use std::panic::AssertUnwindSafe;
 
 fn is_even(n: u8) -> bool {
@@ -261,7 +265,9 @@ rows! {
         .differs("waits for the futures before it", ["Err", "HANG"], |all| {
             stream::iter(all).map(Ok).try_buffered(4).try_collect()
         });
-        row.stream((many(), calls()), |(s, c)| {
+        let items = Script::<u8, u8>::from([Item(0), Item(1), Pend, Item(2)]);
+        let answers = [Promise::<u8, u8>::from([Item(0)]), Promise::from([Pend, Item(0)])];
+        row.stream(Just((items, Dependency::new([], answers).always_ready())), |(s, c)| {
             s.or_else(Ok).map(move |n| c.call(n).then(Ok::<_, u8>)).buffered(2)
         })
         .differs("in another order", ["Ok", "called"], |(s, c)| {

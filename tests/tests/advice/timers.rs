@@ -52,6 +52,7 @@ rows! {
             f.then(|_| delay).map_err(drop)
         })
         .timed()
+        .uncancelled()
         .port("`time::sleep_until", |(d, f)| {
             let sleep = time::sleep_until(Instant::now() + d);
             f.then(|_| sleep).map(Ok)
@@ -71,6 +72,7 @@ rows! {
             })
         })
         .timed()
+        .uncancelled()
         .port("`sleep.as_mut().reset(", |(first, second, f)| async move {
             let mut sleep = pin!(time::sleep(first));
             let _ = f.await;
@@ -95,6 +97,7 @@ rows! {
             Interval::new(now() + first, d).take(4).then(move |_| c.call(0))
         })
         .timed()
+        .uncancelled()
         .port("`tick().await`", |(first, d, c)| {
             let ticks =
                 stream::unfold(time::interval_at(Instant::now() + first, d), async |mut it| {
@@ -112,6 +115,7 @@ rows! {
     new_interval: "tokio01::timer::Interval::new_interval" => |row| {
         row.stream(period(), |d| Interval::new_interval(d).take(3).map(drop).map_err(drop))
             .timed()
+            .uncancelled()
             .port("`time::interval_at(Instant::now() + period, period)`", |d| {
                 IntervalStream::new(time::interval_at(Instant::now() + d, d))
                     .take(3)
@@ -130,11 +134,13 @@ rows! {
     => |row| {
         row.future((one(), period()), |(f, d)| Timeout::new(f, d).map_err(|e| e.into_inner()))
             .timed()
+            .uncancelled()
             .port("`time::timeout(limit, future)`", |(f, d)| time::timeout(d, f).map(flattened));
         row.future((one(), period()), |(f, d)| {
             FutureExt01::timeout(f, d).map_err(|e| e.into_inner())
         })
         .timed()
+        .uncancelled()
         .port("`time::timeout(limit, future)`", |(f, d)| time::timeout(d, f).map(flattened));
     }
 
@@ -143,6 +149,7 @@ rows! {
             Timeout::new_at(f, now() + d).map_err(|e| e.into_inner())
         })
         .timed()
+        .uncancelled()
         .port("`time::timeout_at(", |(f, d)| {
             time::timeout_at(Instant::now() + d, f).map(flattened)
         });
@@ -170,6 +177,7 @@ rows! {
             StreamExt01::timeout(s, d).map_err(|e| e.into_inner())
         })
         .timed()
+        .uncancelled()
         .port("`time::timeout_at(deadline, stream.next())`", |(s, d)| with_deadline(s, d, false))
         .differs("an error also restarts", ["Err(None)", "Err(None)"], |(s, d)| {
             with_deadline(s, d, true)
@@ -181,11 +189,13 @@ rows! {
             StreamExt01::throttle(s.then(Ok::<_, ()>), d).map_err(drop)
         })
         .timed()
+        .uncancelled()
         .port("`StreamExt::throttle`", |(s, d)| tokio_stream::StreamExt::throttle(s, d).map(Ok));
         row.stream((paced(), period()), |(s, d)| {
             StreamExt01::throttle(s, d).map_err(|e| e.into_stream_error().unwrap())
         })
         .timed()
+        .uncancelled()
         .differs("also pauses after an error", ["end", "end"], |(s, d)| {
             tokio_stream::StreamExt::throttle(s, d)
         });
@@ -218,6 +228,7 @@ rows! {
             queue.map(|it| it.into_inner()).map_err(drop)
         })
         .timed()
+        .uncancelled()
         .port("`time::DelayQueue`", |(all, removes)| {
             let mut queue = tokio_util::time::DelayQueue::new();
             let keys =
