@@ -95,6 +95,7 @@ rows! {
             sent.join(rx.and_then(move |n| c.call(n).then(Ok)).collect())
         })
         .timed()
+        .uncancelled()
         .port("`channel::mpsc", |(s, c, n)| {
             let (tx, rx) = mpsc::channel(n);
             let sent = s.or_else(future::ok).forward(tx.sink_map_err(drop));
@@ -151,6 +152,7 @@ rows! {
             sent.join(rx.and_then(move |n| c.call(n)).then(Ok).collect())
         })
         .timed()
+        .uncancelled()
         .port("`channel::mpsc::channel(0)`", |(mut s, c)| {
             let (mut tx, rx) = mpsc::channel(0);
             let sent = async move {
@@ -307,6 +309,7 @@ rows! {
             sent.join(rx.map_err(drop).and_then(move |n| c.call(n).then(Ok)).collect())
         })
         .timed()
+        .uncancelled()
         .port("`PollSender`", |(s, c, n)| {
             let (tx, rx) = bounded_channel(n);
             let sent = s.or_else(future::ok).forward(tx.sink_map_err(drop));

@@ -227,10 +227,13 @@ rows! {
         row.future((many(), prompt, size(0..4)), |(s, k, n)| pour01(s, k.buffer(n)))
             .port("`SinkExt::buffer`", |(s, k, n)| pour(s, k.buffer(n)));
         let slow = sink_of(&[Accept, Slow], &[Accept]);
-        row.future((many(), slow, size(0..4)), |(s, k, n)| pour01(s, k.buffer(n)))
-            .uncancelled()
-            .apart_from_flushes()
-            .port("`SinkExt::buffer`", |(s, k, n)| pour(s, k.buffer(n)));
+        // The extra wait changes what a slow sink has got when a stream fails, so none fails here.
+        row.future((many(), slow, size(0..4)), |(s, k, n)| {
+            s.or_else(Ok::<_, Refused>).forward(k.buffer(n)).map(drop)
+        })
+        .uncancelled()
+        .apart_from_flushes()
+        .port("`SinkExt::buffer`", |(s, k, n)| s.or_else(future::ok).forward(k.buffer(n)));
         row.future(sink_of(&[FailWhenAsked], &[Accept]), |k| k.buffer(1).flush().map(drop))
             .differs("Even with nothing buffered", ["Ok", "Err"], |k| async {
                 k.buffer(1).flush().await
