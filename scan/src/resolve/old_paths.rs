@@ -40,7 +40,7 @@ pub(super) fn from_glob(parent: &str, name: &str) -> Option<String> {
         "tokio02::prelude" => name.starts_with("Async"),
         "futures01::Async" | "futures01::AsyncSink" => matches!(name, "Ready" | "NotReady"),
         _ => {
-            is_mapped(&path) && !is_only_for_advice(&path)
+            is_mapped(&path)
                 || TRAITS.contains(&name)
                     && is_mapped(&format!(
                         "{path}::{}",
@@ -50,24 +50,6 @@ pub(super) fn from_glob(parent: &str, name: &str) -> Option<String> {
         }
     };
     exists.then_some(path)
-}
-
-/// Whether the map has `path` only to give advice on it. A glob is not taken to bring such a name.
-fn is_only_for_advice(path: &str) -> bool {
-    let (parent, name) = path.rsplit_once("::").unwrap_or_default();
-    let is_member = parent.rsplit("::").next().is_some_and(|it| it.starts_with(char::is_uppercase));
-    match parent {
-        _ if is_member => true,
-        "tokio02" => !matches!(name, "stream" | "prelude"),
-        "tokio02::time" => !matches!(name, "delay_for" | "delay_until" | "Delay" | "DelayQueue"),
-        "tokio02::io" => !matches!(name, "AsyncRead" | "PollEvented"),
-        "tokio02::runtime" => name != "Builder",
-        "tokio01::runtime::current_thread" => matches!(name, "Runtime" | "Handle"),
-        "tokio01::net" => matches!(name, "Incoming" | "ConnectFuture" | "SendDgram" | "RecvDgram"),
-        "tokio_core::net" => matches!(name, "Incoming" | "TcpStreamNew"),
-        "tokio01::util" | "tokio_core::io" => true,
-        _ => parent.starts_with("tokio02") || matches!(name, "BoxFuture" | "BoxStream"),
-    }
 }
 
 /// The macro that `#[macro_use]` on `krate` brings under `name`.
