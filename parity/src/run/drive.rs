@@ -102,8 +102,9 @@ impl Run<'_, '_> {
                     signal.set_woken(true);
                 }
                 Ok(Poll::Pending) => {
-                    // A subject that only yields has not waited.
-                    waits += usize::from(!signal.is_woken());
+                    // A subject that only yields has not waited, unless an input's pause ends with it.
+                    let ends_a_pause = probe.recording().gates.first() == Some(Opens::NextRound);
+                    waits += usize::from(!signal.is_woken() || ends_a_pause);
                     let (before, then) = (progress, time);
                     (progress, time) = (probe.recording().progress, self.waiting.start.elapsed());
                     empty_polls =

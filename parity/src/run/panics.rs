@@ -16,7 +16,9 @@ pub(crate) fn catch<R>(f: impl FnOnce() -> R) -> Result<R, Event> {
     HOOK.call_once(|| {
         let previous = panic::take_hook();
         panic::set_hook(Box::new(move |info| {
-            if QUIET.get() {
+            // A panic that cannot unwind ends the process, so this is its only report. Only the
+            // `Debug` form tells which kind it is.
+            if QUIET.get() && !format!("{info:?}").contains("can_unwind: false") {
                 let place = info.location().map(|at| format!(", at {at}")).unwrap_or_default();
                 LAST_UNPRINTED.set(Some(message_of(info.payload()) + &place));
             } else {

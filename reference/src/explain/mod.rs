@@ -113,9 +113,9 @@ fn answer(part: &Part<'_>) -> Vec<Answer> {
 }
 
 /// Two versions of a crate often have one name with one port.
-fn gist(answer: &Answer) -> (Option<String>, &'static str) {
+fn gist(answer: &Answer) -> (Option<&'static str>, &'static str) {
     match answer {
         Answer::Section(section) => (None, section.id),
-        Answer::Api { path, mapping } => (path.rsplit("::").next().map(String::from), mapping.new),
+        Answer::Api { mapping, .. } => (mapping.old.rsplit("::").next(), mapping.new),
     }
 }

@@ -20,6 +20,8 @@ const COMMON: &str = "Error Result Item Builder Handle File Task Body Request Re
 const STD_TYPES: &str = "Vec VecDeque String str Option Result HashMap HashSet BTreeMap Duration bool \
     char integer float u8 u16 u32 u64 usize i8 i16 i32 i64 isize f32 f64";
 
+const OLD_TRAITS: [&str; 3] = ["Future", "Stream", "Sink"];
+
 /// Words in a type's name that tell which old trait its method came from.
 const TRAITS_BY_WORD: [(&str, &str); 12] = [
     ("Future", "Future"),
@@ -164,8 +166,8 @@ fn method_of_any_type(name: &str, receiver: &str) -> Vec<Answer> {
         let is_theirs = |it: &&Answer| owner_of(it).is_some_and(|owner| traits.contains(&owner));
         Some(Vec::from_iter(all.iter().filter(is_theirs).cloned())).filter(|it| !it.is_empty())
     };
-    let of_a_trait = of(&["Future", "Stream", "Sink"])
-        .or_else(|| of(&["Buf", "BufMut", "StreamExt", "FutureExt", "Executor"]));
+    let of_a_trait =
+        of(&OLD_TRAITS).or_else(|| of(&["Buf", "BufMut", "StreamExt", "FutureExt", "Executor"]));
     // A plain word such as `new` is of the receiver's own type, if of any.
     of_a_trait.unwrap_or_else(|| {
         match (name.contains('_') && !all.is_empty(), is_in(COMMON, receiver)) {
@@ -187,7 +189,10 @@ fn mentioned(path: &str, is_question: bool) -> Vec<Answer> {
     let mut found = nearest(path);
     found.retain(|answer| {
         let is_ordinary = is_in(COMMON, last_of(answer.title())) && is_in(COMMON, first);
-        is_old_crate(first)
+        // rustc calls std's trait `futures::Future`, and the old one by its full path.
+        let is_old_trait = path.matches("::").count() > 1 && OLD_TRAITS.contains(&last);
+        is_old_trait
+            || is_old_crate(first)
             || !is_ordinary && !answer.is_vague() && (is_question || is_gone(answer))
     });
     found
@@ -206,16 +211,15 @@ fn is_gone(answer: &Answer) -> bool {
                 .any(|it| it == name)
     });
     let is_about_it = mapping.old == answer.title() || is_type(name);
+    let says = |start: &str| mapping.new.starts_with(start);
     is_about_it
-        && !keeps_name
-        && !mapping.new.starts_with("The same")
-        && !mapping.new.starts_with("The method")
+        && (says("No equivalent") || !(keeps_name || says("The same") || says("The method")))
 }
 
 /// Whether the name is missing from a trait whose every method has an entry.
 fn is_misspelt(answer: &Answer) -> bool {
     matches!(answer, Answer::Api { path, mapping }
-        if *path != mapping.old && matches!(last_of(&mapping.old), "Future" | "Stream" | "Sink"))
+        if *path != mapping.old && OLD_TRAITS.contains(&last_of(&mapping.old)))
 }
 
 fn owner_of(answer: &Answer) -> Option<&str> {

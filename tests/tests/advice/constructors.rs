@@ -107,7 +107,6 @@ rows! {
             .port("`FuturesUnordered`", join::all);
         row.future(several(0..6), future01::join_all)
             .timed()
-            .uncancelled()
             .port("`FuturesUnordered`", join::all);
     }
 
@@ -234,7 +233,6 @@ rows! {
         row.stream(several(0..6), |all| {
             stream01::futures_ordered(all.into_iter().map(|f| f.then(Ok::<_, ()>)))
         })
-        .uncancelled()
         .port("`FuturesOrdered::from_iter`", |all| FuturesOrdered::from_iter(all).map(Ok))
         .port("`push_back`", |all| {
             let mut queue = FuturesOrdered::new();

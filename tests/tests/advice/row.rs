@@ -157,8 +157,7 @@ impl<'a, I: Input, Kind> Trial<'a, I, Kind> {
         Self { options: Options { is_timed: true, ..self.options }, ..self }
     }
 
-    /// Lets every run finish, which is quicker where a drop has no effect to see. It is needed
-    /// where only one side wakes itself, as the harness then counts their waits differently.
+    /// Lets every run finish, which is quicker where a drop has no effect to see.
     pub(crate) fn uncancelled(self) -> Self {
         Self { options: Options { is_cancelled: false, ..self.options }, ..self }
     }

@@ -98,6 +98,24 @@ fn a_poll_that_never_returns_ends_the_process_with_its_input() {
 }
 
 #[test]
+fn a_panic_that_aborts_is_printed() {
+    if std::env::var_os("ABORT_IN_A_POLL").is_some() {
+        extern "C" fn cannot_unwind() {
+            panic!("the first");
+        }
+        return against_ok(once(), || async { cannot_unwind() }).unwrap();
+    }
+    let mut child = std::process::Command::new(std::env::current_exe().unwrap());
+    child.env("ABORT_IN_A_POLL", "1").args(["a_panic_that_aborts", "--nocapture"]);
+    let output = deadline(move || child.output().unwrap());
+    let printed = String::from_utf8_lossy(&output.stderr);
+    assert!(
+        !output.status.success() && printed.contains("function that cannot unwind"),
+        "{printed}"
+    );
+}
+
+#[test]
 fn an_endless_stream_stops_at_the_limit() {
     let result = once()
         .limit(5)
