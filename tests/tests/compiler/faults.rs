@@ -79,12 +79,11 @@ pub(crate) const LOST: &str = "the wake-up was lost";
 #[ignore = "builds a scratch package"]
 fn a_notifier_loses_its_write_until_futures_is_patched() {
     let package = notifier("notifier-patched");
-    let one_unit = Build::ReleaseWith("codegen-units=1");
     package.run(Build::Debug).assert_succeeds();
-    package.run(one_unit).assert_fails_with(LOST);
+    package.run(Build::Release).assert_fails_with(LOST);
 
     patch_futures(&package);
-    package.run(one_unit).assert_succeeds();
+    package.run(Build::Release).assert_succeeds();
 }
 
 pub(crate) const TOKIO_SYNC: &str = "tokio01 = { package = 'tokio', version = '0.1.22', default-features = false, features = ['sync'] }\n";

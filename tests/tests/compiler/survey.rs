@@ -22,9 +22,9 @@ fn no_other_setting_and_no_release_cures_the_pool() {
 #[ignore = "builds a scratch package"]
 fn an_unoptimised_futures_does_not_save_a_notifier() {
     let package = notifier("notifier-unoptimised");
-    package.run(Build::Release).assert_succeeds();
     package.run(LTO).assert_fails_with(LOST);
     leave_futures_unoptimised(&package);
+    package.run(Build::Release).assert_fails_with(LOST);
     package.run(LTO).assert_fails_with(LOST);
     patch_futures(&package);
     package.run(LTO).assert_succeeds();

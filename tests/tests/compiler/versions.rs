@@ -27,6 +27,8 @@ const LAST_FAULTY: &[(&str, &str, &str)] = &[
     ("memoffset", "0.2.1", probe!("memoffset")),
     ("mio", "0.7.5", probe!("mio")),
     ("net2", "0.2.35", probe!("net2")),
+    ("rand_core", "0.2.1", probe!("rand_core")),
+    ("rand_core", "0.3.0", probe!("rand_core")),
     ("rustc-serialize", "0.3.24", BUILDS),
     ("socket2", "0.2.4", BUILDS),
     ("socket2", "0.3.15", BUILDS),
@@ -74,7 +76,7 @@ impl Row {
         package.lock(&format!("{name}@{version}"));
         package.write("src/main.rs", probe);
         package.shell("cargo update --workspace").assert_succeeds();
-        assert_eq!(package.locked(name), [version]);
+        assert!(package.locked(name).contains(&version.into()), "{name} {version} is not locked");
         package
     }
 }
