@@ -36,7 +36,7 @@ fn a_yanked_crate_resolves_only_while_the_lock_file_has_it() {
     let section = Section::named("old-lock-file");
     let ([yanked], [update, restore]) = (section.messages(), section.blocks("sh"));
     let package = with_a_root_table("yanked");
-    let commit = "git -c user.name=test -c user.email=test@example.com commit -m old";
+    let commit = "git -c user.name=test -c user.email=test@example.com commit --no-gpg-sign -m old";
     package.shell(&format!("git init; git add Cargo.lock; {commit}")).assert_succeeds();
     package.shell("cargo update").assert_fails_with(yanked);
     package.shell("rm Cargo.lock; cargo build").assert_fails_with(yanked);

@@ -179,10 +179,14 @@ impl Outcome {
     }
 
     /// Like `explain`, this ignores backticks, which a message in the page cannot hold.
+    pub(crate) fn says(&self, message: &str) -> bool {
+        self.text.replace('`', "").contains(message)
+    }
+
     #[track_caller]
     pub(crate) fn assert_fails_with(&self, message: &str) {
         assert!(
-            !self.succeeded && self.text.replace('`', "").contains(message),
+            !self.succeeded && self.says(message),
             "{} should have failed with {message:?}:\n{}",
             self.what,
             self.text

@@ -20,6 +20,21 @@ fn no_other_setting_and_no_release_cures_the_pool() {
 
 #[test]
 #[ignore = "builds a scratch package"]
+fn the_patch_reaches_a_dependency_from_an_old_lock_file_and_spares_futures_03() {
+    let dependencies = "futures-cpupool = '0.1'\nfutures = '0.3'";
+    let package = Package::new("both-futures", "2024", dependencies);
+    package.lock("futures@0.1.24");
+    patch_futures(&package);
+    let source = |version| {
+        let tree = format!("cargo tree --quiet --depth 0 -i futures@{version}");
+        package.shell(&tree).assert_succeeds()
+    };
+    assert!(source("0.1").contains("patched/futures-0.1.31"));
+    assert!(!source("0.3").contains("patched"));
+}
+
+#[test]
+#[ignore = "builds a scratch package"]
 fn an_unoptimised_futures_does_not_save_a_notifier() {
     let package = notifier("notifier-unoptimised");
     package.run(LTO).assert_fails_with(LOST);
@@ -99,6 +114,7 @@ fn a_tower_buffer_aborts_until_tokio_sync_is_patched() {
     let package = Package::new("buffer", "2024", &format!("{FUTURES}{others}"));
     package.write("src/main.rs", include_str!("fixtures/buffer.rs"));
     package.run(Build::Debug).assert_fails_with(message);
+    package.shell("RUST_BACKTRACE=1 cargo run --quiet").assert_fails_with("tower_buffer::service");
     patch_tokio_sync(&package);
     package.run(Build::Debug).assert_succeeds();
 }

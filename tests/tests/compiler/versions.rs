@@ -84,11 +84,17 @@ impl Row {
 #[test]
 #[ignore = "builds scratch packages"]
 fn each_row_fails_below_its_version_and_works_at_it() {
+    let messages: [_; 8] = Section::named("lowest-safe-versions").messages();
     assert_eq!(rows().len(), LAST_FAULTY.len());
     for (row, &(name, last_faulty, probe)) in rows().iter().zip(LAST_FAULTY) {
         assert!(row.name == name && row.covers(last_faulty), "no row for {name} {last_faulty}");
         let faulty = row.package(last_faulty, probe);
-        faulty.run(Build::Debug).assert_fails_with(row.message());
+        let outcome = faulty.run(Build::Debug);
+        outcome.assert_fails_with(row.message());
+        // mio and net2 have a section of their own, and futures prints nothing.
+        if !["futures", "mio", "net2"].contains(&name) {
+            assert!(messages.iter().any(|it| outcome.says(it)), "no message leads to {name}");
+        }
         match row.lowest_safe {
             Some(version) => {
                 let safe = row.package(version, probe);
