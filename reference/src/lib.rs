@@ -19,7 +19,7 @@ macro_rules! pages {
 }
 
 const API_PAGES: &[&str] = pages!["api/futures", "api/tokio", "api/hyper", "api/crates"];
-const ERROR_PAGES: &[&str] = pages!["errors/compile", "errors/run"];
+const ERROR_PAGES: &[&str] = pages!["compiler", "errors/compile", "errors/run"];
 const RULE_PAGES: &[&str] = pages!["rules"];
 const HAZARD_PAGES: &[&str] = pages![
     "hazards/futures",
