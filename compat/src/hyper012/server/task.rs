@@ -4,29 +4,30 @@ use super::conn::{Connecting, UpgradeableConnection};
 use super::executor::{ModernExecutor, Streams};
 use crate::http::respond::opaque_debug;
 use crate::http::{BoxError, Transport};
-use futures01::future::Shared;
-use futures01::sync::{mpsc, oneshot};
+use futures01::sync::mpsc;
 use futures01::{Async, Future, Poll, Stream, try_ready};
 use hyper012::Body;
 use hyper012::service::Service;
 use std::convert::Infallible;
+use tokio_sync::watch;
 
 /// A connection's end of a graceful shutdown.
 #[derive(Clone)]
 pub(super) struct Watch {
-    signal: Option<Shared<oneshot::Receiver<Infallible>>>,
+    /// Not a `Shared`, whose notifier today's compiler may break in an optimised build.
+    signal: Option<watch::Receiver<()>>,
     _still_open: mpsc::UnboundedSender<Infallible>,
 }
 
 /// The server's end. As with the old server, dropping it begins the shutdown too.
 pub(super) struct Drain {
-    signal: Option<oneshot::Sender<Infallible>>,
+    signal: Option<watch::Sender<()>>,
     open: mpsc::UnboundedReceiver<Infallible>,
 }
 
 pub(super) fn drain() -> (Watch, Drain) {
-    let ((signal, signalled), (still_open, open)) = (oneshot::channel(), mpsc::unbounded());
-    let watch = Watch { signal: Some(signalled.shared()), _still_open: still_open };
+    let ((signal, signalled), (still_open, open)) = (watch::channel(()), mpsc::unbounded());
+    let watch = Watch { signal: Some(signalled), _still_open: still_open };
     (watch, Drain { signal: Some(signal), open })
 }
 
@@ -35,6 +36,14 @@ impl Drain {
     pub(super) fn poll(&mut self) -> Async<()> {
         self.signal = None;
         self.open.poll().unwrap_or(Async::Ready(None)).map(drop)
+    }
+}
+
+fn has_closed(signal: &mut watch::Receiver<()>) -> bool {
+    // The first poll gives the value with which the channel was made.
+    match signal.poll() {
+        Ok(Async::Ready(Some(()))) => has_closed(signal),
+        polled => !matches!(polled, Ok(Async::NotReady)),
     }
 }
 
@@ -81,7 +90,7 @@ where
                     // The connection goes first, so that a request that has arrived is served.
                     let polled = connection.poll().map_err(|error| failed(error.into()))?;
                     let signal = self.watch.as_mut().filter(|_| polled.is_not_ready());
-                    if signal.and_then(|it| it.signal.take_if(|it| it.poll().is_err())).is_none() {
+                    if signal.and_then(|it| it.signal.take_if(has_closed)).is_none() {
                         return Ok(polled);
                     }
                     connection.graceful_shutdown();
