@@ -10,7 +10,10 @@ pub(crate) enum Error {
         if *count == 1 { "this message:".into() } else { format!("any of {count} messages. The first is:") }
     )]
     NoAnswer { count: usize, first: String },
-    #[error("these {lines} lines hold no error, no panic and no old name")]
+    #[error(
+        "these {lines} lines hold no error, no panic and no old name. If the program crashed, the \
+         shell said so outside the pipe: give its words, such as `Segmentation fault`"
+    )]
     NoMessage { lines: usize },
     #[error("stdin was empty. cargo writes its errors to stderr, so pipe them with `2>&1 |`")]
     EmptyInput,

@@ -55,6 +55,15 @@ fn an_old_name_is_found_in_each_spelling_alone_and_in_a_message() {
 }
 
 #[test]
+fn a_missing_module_brings_the_items_that_were_imported_from_it() {
+    let error = "error[E0432]: unresolved import `tokio::timer`\n  |\n1 | use tokio::timer::{Delay, Interval};";
+    assert_eq!(
+        titles(error),
+        ["tokio01::timer", "tokio01::timer::Delay", "tokio01::timer::Interval"]
+    );
+}
+
+#[test]
 fn every_entry_is_found_by_its_path() {
     for entry in mappings() {
         let is_it =

@@ -85,6 +85,7 @@ fn a_log_means_the_same_however_it_was_saved() {
         utf16(LOG, u16::to_le_bytes),
         marked.clone().into_bytes(),
         LOG.replace("error", "\x1b[1m\x1b[91merror\x1b[0m").into_bytes(),
+        each_line(|line| format!("app_1  | {line}")),
         each_line(|line| format!("2020-01-02T03:04:05.6Z {line}")),
         each_line(|line| {
             serde_json::json!({ "reason": "compiler-message", "message": { "rendered": line } })

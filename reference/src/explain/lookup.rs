@@ -1,6 +1,7 @@
 //! From a path, as source or rustc spells it, to its entries in the API map.
 
 use super::Answer;
+use super::words::is_type;
 use crate::{hazards, mapping_for, mappings, path_in_map};
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
@@ -55,10 +56,6 @@ pub(super) fn ending_in(end: &str) -> Vec<Answer> {
 /// Whether `name` is that of an old crate and of no new one.
 pub(super) fn is_old_crate(name: &str) -> bool {
     CRATES.contains(&name)
-}
-
-pub(super) fn is_type(name: &str) -> bool {
-    name.starts_with(char::is_uppercase)
 }
 
 fn crates_named(name: &str) -> impl Iterator<Item = &'static str> {

@@ -39,7 +39,12 @@ fn answers<'a>(found: impl Iterator<Item = &'a (&'static Section, String)>) -> V
 }
 
 fn occurs(message: &str, text: &str) -> bool {
-    message.split(GAP).try_fold(text, |rest, piece| Some(rest.split_once(piece)?.1)).is_some()
+    // `contains` is many times quicker than a search that gives the place.
+    message.split(GAP).all(|piece| text.contains(piece))
+        && message
+            .split(GAP)
+            .try_fold(text, |rest, piece| Some(rest.split_once(piece)?.1))
+            .is_some()
 }
 
 /// Case, quotes and line breaks change when a message is passed on.

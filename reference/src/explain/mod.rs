@@ -1,9 +1,11 @@
 //! Finds the entries of the reference that answer a name, a message or a whole log.
 
 mod lookup;
+mod mentions;
 mod messages;
-mod names;
 mod split;
+mod subject;
+mod words;
 
 use crate::{Mapping, Section, errors, hazards, rules};
 use split::{Kind, Part};
@@ -34,7 +36,12 @@ impl Answer {
 
     /// Whether it only says where the rest of a module or crate went, and gives no port.
     pub fn is_vague(&self) -> bool {
-        matches!(self, Self::Api { path, mapping } if mapping.is_for_the_rest && mapping.old != *path)
+        matches!(self, Self::Api { mapping, .. } if mapping.is_for_the_rest) && !self.is_exact()
+    }
+
+    /// Whether it is of the very name, and not of a type or module that holds it.
+    fn is_exact(&self) -> bool {
+        !matches!(self, Self::Api { path, mapping } if mapping.old != *path)
     }
 }
 
@@ -89,20 +96,22 @@ fn by_name(name: &str) -> Vec<Answer> {
     match sections.find(|section| section.id == id) {
         Some(section) => vec![Answer::Section(section)],
         None if name.contains(char::is_whitespace) => messages::sections_with(name),
-        None => names::alone(name),
+        None => mentions::alone(name),
     }
 }
 
 fn answer(part: &Part<'_>) -> Vec<Answer> {
+    if subject::is_of_std(part) {
+        return Vec::new();
+    }
     let mut answers = messages::sections_in(part.text);
-    // A known message may hold names of the new crates, such as `executor` or `enable_time`.
-    if answers.is_empty() || matches!(part.kind, Kind::Error | Kind::Warning) {
-        let has_section = !answers.is_empty();
-        let is_only_near =
-            |it: &Answer| matches!(it, Answer::Api { path, mapping } if mapping.old != *path);
-        answers.extend(
-            names::in_part(part).into_iter().filter(|it| !(has_section && is_only_near(it))),
-        );
+    let has_section = !answers.is_empty();
+    // A known panic may hold names of the new crates, such as `executor` or `enable_time`.
+    if !has_section || matches!(part.kind, Kind::Error | Kind::Warning) {
+        let subjects = subject::of(part);
+        let others = mentions::in_part(part, part.kind == Kind::Other && subjects.is_empty());
+        answers
+            .extend(subjects.into_iter().chain(others).filter(|it| !has_section || it.is_exact()));
     }
     let mut seen = std::collections::HashSet::new();
     answers.retain(|answer| seen.insert(gist(answer)));

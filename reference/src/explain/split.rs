@@ -1,25 +1,26 @@
 //! Cuts a log into its messages.
 
+use super::words::regex;
 use regex_lite::Regex;
 use std::sync::LazyLock;
 
 /// A headline is cut to this many characters, since types can make it endless.
 const LONGEST_HEADLINE: usize = 2000;
 
-/// What starts a part. A time, a file's name or a CI runner's label may stand before it.
+/// How the lines start that say nothing of a failure.
+const PROGRESS: &str = "Compiling, Checking, Downloading, Downloaded, Updating, Locking, Adding, \
+    Finished, Running, Doc-tests, Blocking, Fresh, For more information, Some errors, stack backtrace";
+
+/// What starts a message. A file's name or a logger's label may stand before it.
 static START: LazyLock<Regex> = LazyLock::new(|| {
-    Regex::new(
+    regex(
         r#"(?x) ^ (?: [^\s|]+ \s+ ){0,3}? (?:
-            (?<progress> (?: Compiling | Checking | Downloading | Downloaded | Updating | Locking
-                | Adding | Finished | Running | Doc-tests | Blocking | Fresh ) \s+ \S
-                | For\ more\ information | Some\ errors\ have | stack\ backtrace: )
-            | (?<summary> error: \s (?: could\ not\ compile | aborting\ due | test\ failed | doctest\ failed
+            (?<summary> error: \s (?: could\ not\ compile | aborting\ due | test\ failed | doctest\ failed
                     | \d+\ targets?\ failed ) )
             | (?<error> error (?: \[E\d+\] :? | : ) )
             | (?<warning> warning: )
             | (?<panic> thread \s .* \s panicked \s at ) )"#,
     )
-    .expect("a valid pattern")
 });
 
 /// What a part of a log is.
@@ -51,9 +52,12 @@ impl Part<'_> {
     pub(super) fn headline(&self) -> String {
         let goes_on = |line: &&str| {
             let is_detail = |word| ["-->", "|", "=", "note:", "help:"].contains(&word);
-            !line.trim().is_empty() && !line.split_whitespace().take(3).any(is_detail)
+            !line.trim().is_empty() && !line.split_whitespace().take(2).any(is_detail)
         };
-        let mut lines = self.text.trim().lines();
+        // Since Rust 1.73, a panic's message begins on the line after its place.
+        let is_place = |line: &&str| self.kind == Kind::Panic && line.ends_with(':');
+        let mut lines = self.text.trim().lines().peekable();
+        lines.next_if(is_place);
         let words = lines.next().into_iter().chain(lines.take_while(goes_on));
         let words = words.flat_map(str::split_whitespace);
         let spaced = words.flat_map(|word| std::iter::once(' ').chain(word.chars()));
@@ -93,22 +97,37 @@ pub(super) fn parts(log: &str) -> Vec<Part<'_>> {
         let (begins, ends) = (at, at + line.len());
         at = ends;
         let start = line.trim_start();
-        let Some(found) = START.captures(&start[..start.floor_char_boundary(400)]) else {
-            continue;
+        let next = if is_progress(start) {
+            Some((Kind::Other, ends))
+        } else {
+            start_of_message(start).map(|(kind, offset)| (kind, ends - start.len() + offset))
         };
-        parts.push(Part { kind, text: &log[from..begins] });
-        let kinds = [
-            ("error", Kind::Error),
-            ("warning", Kind::Warning),
-            ("panic", Kind::Panic),
-            ("summary", Kind::Summary),
-        ];
-        (kind, from) = kinds
-            .into_iter()
-            .find_map(|(name, kind)| Some((kind, ends - start.len() + found.name(name)?.start())))
-            .unwrap_or((Kind::Other, ends));
+        if let Some(next) = next {
+            parts.push(Part { kind, text: &log[from..begins] });
+            (kind, from) = next;
+        }
     }
     parts.push(Part { kind, text: &log[from..] });
     parts.retain(|part| !part.text.trim().is_empty());
     parts
+}
+
+fn is_progress(line: &str) -> bool {
+    PROGRESS
+        .split(", ")
+        .any(|start| line.strip_prefix(start).is_some_and(|it| it.starts_with([' ', ':'])))
+}
+
+/// The kind of the message that `line` begins, and the place in the line where it does.
+fn start_of_message(line: &str) -> Option<(Kind, usize)> {
+    // The pattern is slow, and most lines of a long log have none of its words.
+    ["error", "warning:", "panicked"].iter().find(|word| line.contains(**word))?;
+    let found = START.captures(&line[..line.floor_char_boundary(400)])?;
+    let kinds = [
+        ("error", Kind::Error),
+        ("warning", Kind::Warning),
+        ("panic", Kind::Panic),
+        ("summary", Kind::Summary),
+    ];
+    kinds.into_iter().find_map(|(name, kind)| Some((kind, found.name(name)?.start())))
 }

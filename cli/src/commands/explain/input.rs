@@ -25,12 +25,23 @@ pub(super) fn read_stdin() -> Result<String, Error> {
     if text.trim().is_empty() { Err(Error::EmptyInput) } else { Ok(text) }
 }
 
-/// Takes out colours, and unpacks the lines of `--message-format=json`.
+/// Takes out colours and what a collector of logs has put before each line, and unpacks the lines
+/// of `--message-format=json`.
 pub(super) fn plain(text: &str) -> String {
     let text = text.replace("\r\n", "\n");
     let lines = text.split(['\n', '\r']).map(|line| rendered(line).unwrap_or_else(|| line.into()));
-    let lines = lines.map(|line| anstream::adapter::strip_str(&line).to_string());
+    let lines = lines
+        .map(|line| without_label(&anstream::adapter::strip_str(&line).to_string()).to_owned());
     Vec::from_iter(lines).join("\n")
+}
+
+/// Drops docker compose's `app_1  | `, and a time such as `2020-01-02T03:04:05Z `.
+fn without_label(line: &str) -> &str {
+    let is_service =
+        |label: &str| label.starts_with(char::is_alphabetic) && !label.trim_end().contains(' ');
+    let is_time = |word: &str| word.starts_with("20") && word.contains('T') && word.ends_with('Z');
+    let line = line.split_once(" | ").filter(|it| is_service(it.0)).map_or(line, |it| it.1);
+    line.split_once(' ').filter(|it| is_time(it.0)).map_or(line, |it| it.1)
 }
 
 /// The text of one of cargo's or rustc's JSON messages, which is empty for an artifact.

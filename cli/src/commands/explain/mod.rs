@@ -25,13 +25,13 @@ const TERMS: [(&[&str], &str); 4] = [
     ),
     (
         &["futures01", "tokio01", "tokio02", "hyper01", "http01", "bytes04"],
-        "Digits after a crate's name give its old version: `futures01` is futures 0.1.",
+        "Digits after a crate's name give its old version: 01 is 0.1, and 012 is 0.12.",
     ),
     (&[" recipe"], "`futures-migrate show NAME` prints a recipe, in its old and its new form."),
     (
-        &["hazard: ", "the hazard"],
-        "A hazard is a port that compiles and behaves differently. `futures-migrate explain ID` \
-         prints one.",
+        &["hazard: ", "the hazard", "Obvious port: "],
+        "A hazard is a port that compiles and behaves differently. It is one cause of a message, \
+         and there may be others. `futures-migrate explain ID` prints one.",
     ),
 ];
 
@@ -98,7 +98,10 @@ fn print_answers(explained: &[Explained], page: &mut Page) {
 }
 
 fn print_section(section: &Section, page: &mut Page) {
-    section.risk.iter().for_each(|risk| page.line("  risk: ", &risk.to_string()));
+    section
+        .risk
+        .iter()
+        .for_each(|risk| page.line("  risk of the obvious port: ", &risk.to_string()));
     page.blank();
     page.markdown(&section.explanation);
 }
