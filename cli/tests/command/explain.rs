@@ -57,8 +57,6 @@ fn explain_takes_an_id_an_api_or_a_message() {
     assert!(index.contains("hyper-half-close") && index.contains("futures-migrate explain -"));
 }
 
-const TRAP: &str = "fn f() {\n\tfutures::future::join_all(v);\n}";
-
 #[test]
 fn a_log_gets_each_answer_once_and_what_has_none_is_named() {
     let run = on_stdin(LOG, 100);

@@ -111,6 +111,8 @@ fn show_lists_and_fits_the_width() {
     }
 }
 
+const TRAP: &str = "fn f() {\n\tfutures::future::join_all(v);\n}";
+
 #[test]
 fn scan_prints_a_diagnostic_and_sets_the_status() {
     let found = scan(TRAP, &[]);
