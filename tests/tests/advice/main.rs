@@ -55,6 +55,7 @@ const WITHOUT_BEHAVIOUR: &[&str] = &[
     "tokio01::timer",
     "tokio01::timer::Error",
     "tokio01::util",
+    "tokio01::util::StreamExt",
 ];
 
 /// The rows whose old side aborts the process, as a test in `channels` shows.

@@ -116,7 +116,7 @@ rows! {
         row.stream(period(), |d| Interval::new_interval(d).take(3).map(drop).map_err(drop))
             .timed()
             .uncancelled()
-            .port("`time::interval_at(Instant::now() + period, period)`", |d| {
+            .port("`time::interval_at(time::Instant::now() + period, period)`", |d| {
                 IntervalStream::new(time::interval_at(Instant::now() + d, d))
                     .take(3)
                     .map(|_| Ok(()))
