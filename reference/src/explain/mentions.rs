@@ -41,7 +41,7 @@ fn mentioned(path: &str, is_question: bool) -> Vec<Answer> {
     if is_single && (!has_two_words || is_in(COMMON, last)) {
         return Vec::new();
     }
-    let mut found = nearest(path);
+    let mut found = alone(path);
     found.retain(|answer| {
         let is_ordinary = is_in(COMMON, first) && (is_in(COMMON, last) || !answer.is_exact());
         // rustc calls std's trait `futures::Future`, and the old one by its full path.

@@ -233,6 +233,7 @@ rows! {
         row.stream(several(0..6), |all| {
             stream01::futures_ordered(all.into_iter().map(|f| f.then(Ok::<_, ()>)))
         })
+        .uncancelled()
         .port("`FuturesOrdered::from_iter`", |all| FuturesOrdered::from_iter(all).map(Ok))
         .port("`push_back`", |all| {
             let mut queue = FuturesOrdered::new();

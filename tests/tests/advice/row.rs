@@ -157,7 +157,8 @@ impl<'a, I: Input, Kind> Trial<'a, I, Kind> {
         Self { options: Options { is_timed: true, ..self.options }, ..self }
     }
 
-    /// Lets every run finish, which is quicker where a drop has no effect to see.
+    /// Lets every run finish, which is quicker where a drop has no effect to see. It is needed
+    /// where one side polls later futures sooner, and so waits less often.
     pub(crate) fn uncancelled(self) -> Self {
         Self { options: Options { is_cancelled: false, ..self.options }, ..self }
     }

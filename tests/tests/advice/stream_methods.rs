@@ -255,6 +255,7 @@ rows! {
         row.stream((several(0..6), size(1..4)), |(all, n)| {
             stream01::iter_ok(all).map(|f| f.then(Ok::<_, ()>)).buffered(n)
         })
+        .uncancelled()
         .port("`TryStreamExt::try_buffered`", |(all, n)| {
             stream::iter(all).map(|f| Ok(f.map(Ok))).try_buffered(n)
         });
