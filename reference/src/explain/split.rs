@@ -9,7 +9,8 @@ const LONGEST_HEADLINE: usize = 2000;
 
 /// How the lines start that say nothing of a failure.
 const PROGRESS: &str = "Compiling, Checking, Downloading, Downloaded, Updating, Locking, Adding, \
-    Finished, Running, Doc-tests, Blocking, Fresh, For more information, Some errors, stack backtrace";
+    Finished, Running, Doc-tests, Blocking waiting, Fresh, For more information, Some errors, \
+    stack backtrace";
 
 /// What starts a message. A file's name or a logger's label may stand before it.
 static START: LazyLock<Regex> = LazyLock::new(|| {
@@ -71,12 +72,8 @@ impl Part<'_> {
             .lines()
             .zip(self.text.lines().skip(1))
             .find(|(_, marks)| marks.trim_start().starts_with('|') && marks.contains('^'))?;
-        Some(
-            &source[..source
-                .char_indices()
-                .nth(marks.rfind('^')? + 1)
-                .map_or(source.len(), |it| it.0)],
-        )
+        let after_carets = source.char_indices().nth(marks.rfind('^')? + 1);
+        Some(after_carets.map_or(source, |(end, _)| &source[..end]))
     }
 
     /// The lines about the user's code. Those after them quote the new crates, or list their types.

@@ -31,6 +31,9 @@ pub use tokio_util::codec;
 pub use tokio01::codec as codec01;
 pub use tokio01::timer::{Delay, Timeout};
 
+/// An example's own `cfg!` is that of a debug build, whatever the profile of its crates.
+pub const IS_DEBUG_BUILD: bool = cfg!(debug_assertions);
+
 /// The hidden first line of an example: it imports these names and sets a deadline.
 #[macro_export]
 macro_rules! example {
