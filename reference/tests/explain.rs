@@ -91,11 +91,8 @@ fn every_listed_message_leads_to_its_section_from_a_panic() {
 
 #[test]
 fn the_two_tokios_are_told_apart_by_their_lack_of_a_reactor() {
-    let of = |runtime| {
-        titles(&format!(
-            "there is no reactor running, must be called from the context of {runtime}"
-        ))
-    };
+    let start = "thread 'main' panicked at src/main.rs:1:1:\nthere is no reactor running";
+    let of = |runtime| titles(&format!("{start}, must be called from the context of {runtime}"));
     assert_eq!(of("a Tokio 0.2.x runtime"), ["no-tokio02-running"]);
     assert_eq!(of("Tokio runtime"), ["no-tokio02-running"]);
     let new = of("a Tokio 1.x runtime");
