@@ -110,6 +110,13 @@ fn the_two_tokios_are_told_apart_by_their_lack_of_a_reactor() {
 }
 
 #[test]
+fn an_endless_path_is_not_searched() {
+    let path = |modules| format!("tokio_timer::{}Delay", "private::".repeat(modules));
+    assert_eq!(titles(&path(2)), ["tokio01::timer::Delay"]);
+    assert!(titles(&path(100)).is_empty());
+}
+
+#[test]
 fn no_piece_of_a_message_makes_it_panic() {
     let odd = "error: `é` is private\n1 | é::é\n  | ^^^^^^^^^^^^é^\n";
     for message in sample().map(|case| case.1).take(6).chain([odd]) {

@@ -6,6 +6,9 @@ use crate::{hazards, mapping_for, mappings, path_in_map};
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
+/// No real path is longer, and the search takes cubic time.
+const MOST_SEGMENTS: usize = 16;
+
 /// The paths of the map in its order, and then those that only a hazard names.
 static PATHS: LazyLock<Vec<&str>> = LazyLock::new(|| {
     let of_hazards = hazards().iter().flat_map(|hazard| hazard.apis());
@@ -23,6 +26,9 @@ static CRATES: LazyLock<Vec<&str>> = LazyLock::new(|| {
 pub(super) fn nearest(path: &str) -> Vec<Answer> {
     let segments =
         Vec::from_iter(path.split("::").filter(|it| !["", "self", "crate"].contains(it)));
+    if segments.len() > MOST_SEGMENTS {
+        return Vec::new();
+    }
     // What stands before the crate is a module that re-exports it.
     let mut modules = segments.iter().take_while(|segment| !is_type(segment));
     match modules.position(|segment| crates_named(segment).next().is_some()) {
