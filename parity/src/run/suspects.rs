@@ -87,9 +87,7 @@ impl<'m> Suspects<'m> {
         // A pool that the test has just made must be seen idle, or it would pass for a busy one.
         let began = Instant::now();
         for (number, _) in census::activities(|number| !self.kinds.contains_key(&number)) {
-            while census::is_starting(number) && began.elapsed() < LONGEST_START {
-                std::thread::sleep(SHORTEST_PAUSE);
-            }
+            while pause_for_start(number, began) {}
         }
         self.kinds.retain(|_, kind| matches!(kind, Kind::Own | Kind::Woken | Kind::Ignored));
         for (number, activity) in census::activities(|_| true) {
@@ -147,11 +145,18 @@ fn has_mark(thread: ThreadNumber, mark: &Mark) -> bool {
     loop {
         match mark.is_on(thread) {
             Some(is_on) => return is_on,
-            None if census::is_starting(thread) && began.elapsed() < LONGEST_START => {
-                std::thread::sleep(SHORTEST_PAUSE);
-            }
+            None if pause_for_start(thread, began) => {}
             // It may have run since the last look at its mark.
             None => return mark.is_on(thread) == Some(true),
         }
     }
+}
+
+/// Sleeps a little if the thread is still starting, and returns whether it did.
+fn pause_for_start(thread: ThreadNumber, began: Instant) -> bool {
+    let is_starting = census::is_starting(thread) && began.elapsed() < LONGEST_START;
+    if is_starting {
+        std::thread::sleep(SHORTEST_PAUSE);
+    }
+    is_starting
 }
