@@ -4,13 +4,17 @@
 
 mod api;
 mod explain;
+mod rules;
 mod sections;
 mod spelling;
+mod versions;
 
-pub use api::{Mapping, mapping_for, mappings};
+pub use api::{Mapping, mapping_for, mappings, plain_mapping_for};
 pub use explain::{Answer, Explained, explain};
+pub use rules::all_rules;
 pub use sections::{Risk, Section, errors, hazards, rules};
 pub use spelling::path_in_map;
+pub use versions::{BrokenSeries, Holder, broken_series, holders};
 
 macro_rules! pages {
     ($($path:literal),*) => {
@@ -19,6 +23,8 @@ macro_rules! pages {
 }
 
 const API_PAGES: &[&str] = pages!["api/futures", "api/tokio", "api/hyper", "api/crates"];
+const PLAIN_API_PAGES: &[&str] = pages!["api/plain"];
+const COMPILER_PAGE: &str = include_str!("../compiler.md");
 const ERROR_PAGES: &[&str] = pages!["compiler", "errors/compile", "errors/run"];
 const RULE_PAGES: &[&str] = pages!["rules"];
 const HAZARD_PAGES: &[&str] = pages![

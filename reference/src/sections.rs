@@ -51,8 +51,11 @@ pub struct Section {
     pub text: String,
     /// For a hazard, what it risks.
     pub risk: Option<Risk>,
-    /// For a hazard, the old APIs at which it is reported. `()` ends a method, and `(0)` a call with a literal 0.
+    /// For a hazard, the old APIs at which it is looked for. `()` ends a method, and `(0)` a call with a literal 0.
     pub look_for: Vec<&'static str>,
+    /// For a hazard that is looked for, the sentence that says what must surround such a call for
+    /// it to be reported. It is Markdown, on one line.
+    pub condition: Option<String>,
     /// The pieces of text by which it is known. In one, `...` stands for any text.
     pub messages: Vec<&'static str>,
     /// Its Markdown for a reader who has no other page: without the examples that use the tests'
@@ -105,6 +108,9 @@ fn section(text: &'static str) -> Section {
             .find(|(_, name)| after("**Risk:** ").starts_with(name))
             .map(|(risk, _)| *risk),
         look_for: code_spans(after("**Look for:**")).collect(),
+        condition: text.split_once("\n**Where:** ").map(|(_, rest)| {
+            Vec::from_iter(rest.lines().take_while(|line| !line.is_empty())).join(" ")
+        }),
         messages: text
             .lines()
             .filter_map(|line| line.strip_prefix("**Message:**"))
@@ -126,6 +132,8 @@ fn explanation(text: &str) -> String {
                 );
                 kept.push("```");
             }
+        } else if line.starts_with("**Where:**") {
+            lines.find(|line| line.is_empty());
         } else if !line.starts_with("**Message:**") && !line.starts_with("**Risk:**") {
             kept.push(line);
         }
