@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::{Duration, Instant};
 
+const RUNS: usize = 5;
 const BEFORE: &[&str] = &[
     "actix-http@0.2.11",
     "actix-web@1.0.9",
@@ -119,6 +120,10 @@ fn accuracy() {
             unreported_impls(&root, &report)
                 .iter()
                 .for_each(|line| println!("    not reported: {line}"));
+        } else {
+            for it in &report.findings {
+                println!("    reported: {}:{}: {} {}", it.file, it.line, it.rule, it.api);
+            }
         }
     }
 }
@@ -131,18 +136,28 @@ fn own_cpu() -> Duration {
 }
 
 fn median_seconds(now: impl Fn() -> Duration, mut run: impl FnMut()) -> f64 {
-    let mut times = [(); 7].map(|()| {
+    let mut times = [(); RUNS].map(|()| {
         let began = now();
         run();
         now() - began
     });
     times.sort();
-    times[3].as_secs_f64()
+    times[RUNS / 2].as_secs_f64()
+}
+
+/// Runs in a process of its own, so that the peak is that of these scans alone.
+fn time_scan(tree: &Path, parse: f64) {
+    let began = Instant::now();
+    let wall = median_seconds(|| began.elapsed(), || drop(scan(tree)));
+    let cpu = own_cpu().as_secs_f64() / RUNS as f64;
+    let status = std::fs::read_to_string("/proc/self/status").unwrap();
+    let peak = status.split("VmHWM:").nth(1).unwrap().split_whitespace().next().unwrap();
+    let peak = peak.parse::<usize>().unwrap() / 1024;
+    println!("scan {wall:.2} s, CPU {cpu:.2} s, ratio {:.2}, peak {peak} MiB", cpu / parse);
 }
 
 fn speed() {
-    let began = Instant::now();
-    let tree = tempfile::tempdir().unwrap();
+    let (tree, empty) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
     for copy in 1..=10 {
         for krate in BEFORE {
             let root = download(krate);
@@ -160,54 +175,35 @@ fn speed() {
                 sources(tree.path()).into_iter().map(|path| std::fs::read_to_string(path).unwrap())
             };
             let lines: usize = texts().map(|text| text.lines().count()).sum();
-            let whole = median_seconds(|| began.elapsed(), || drop(scan(tree.path())));
-            let status = std::fs::read_to_string("/proc/self/status").unwrap();
-            let peak: usize = status
-                .split("VmHWM:")
-                .nth(1)
-                .unwrap()
-                .split_whitespace()
-                .next()
-                .unwrap()
-                .parse()
-                .unwrap();
             // CPU time, because the parser drops its trees on a second thread.
             let parse = median_seconds(own_cpu, || {
                 texts().for_each(|text| {
                     drop(SourceFile::parse(&text, Edition::Edition2018).syntax_node())
                 })
             });
-            println!(
-                "{lines:8} lines: scan {whole:.2} s, parsing on one core {parse:.2} s, ratio {:.2}, peak {} MiB",
-                whole / parse,
-                peak / 1024
-            );
+            println!("{lines} lines: parsing {parse:.2} s of CPU");
+            for (label, home) in [("without", Some(empty.path())), ("with", None)] {
+                let mut child = Command::new(std::env::current_exe().unwrap());
+                child.arg("--time").arg(tree.path()).arg(parse.to_string());
+                let output = child.envs(home.map(|home| ("CARGO_HOME", home))).output().unwrap();
+                assert!(output.status.success(), "{output:?}");
+                print!(
+                    "    {label} dependencies' sources: {}",
+                    String::from_utf8_lossy(&output.stdout)
+                );
+            }
         }
     }
 }
 
-/// Prints every nth likely finding, 100 in all, to be labelled.
-fn sample() {
-    let mut likely = Vec::new();
-    for krate in BEFORE {
-        let mut findings = scan(&download(krate)).findings;
-        findings.dedup_by(|a, b| (&a.file, a.line, a.column) == (&b.file, b.line, b.column));
-        likely.extend(
-            findings
-                .into_iter()
-                .filter(|it| it.confidence == Confidence::Likely)
-                .map(|it| (krate, it)),
-        );
-    }
-    for (krate, it) in (0..100).map(|n| &likely[n * likely.len() / 100]) {
-        println!("{krate}\t{}\t{}\t{}\t{}", it.file, it.line, it.column, it.api);
-    }
-}
-
 fn main() {
-    if std::env::args().any(|argument| argument == "sample") {
-        return sample();
+    match &Vec::from_iter(std::env::args())[..] {
+        [_, flag, tree, parse] if flag == "--time" => {
+            time_scan(tree.as_ref(), parse.parse().unwrap())
+        }
+        _ => {
+            accuracy();
+            speed();
+        }
     }
-    accuracy();
-    speed();
 }

@@ -1,107 +1,10 @@
 //! The result of a scan. Its JSON form is that of `--format json`.
 
 use crate::project::Project;
-use crate::reference::Risk;
+use crate::{Comparison, Finding, Kind, PackageSummary};
+use rustc_hash::FxHashMap;
 use serde::Serialize;
-use std::collections::BTreeMap;
 use std::path::PathBuf;
-
-/// Why nothing could be scanned.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// The path cannot be read.
-    #[error("cannot read {path:?}: {cause}")]
-    Read {
-        /// The path.
-        path: PathBuf,
-        /// What the OS said.
-        cause: std::io::Error,
-    },
-    /// There is no manifest at, below or above the path.
-    #[error("there is no Cargo.toml in, below or above {0:?}")]
-    NoManifest(PathBuf),
-    /// The manifest of the path is broken.
-    #[error("cannot use {path:?}: {cause}")]
-    Manifest {
-        /// The manifest.
-        path: PathBuf,
-        /// What is wrong with it.
-        cause: String,
-    },
-    /// The OS refused the worker threads.
-    #[error("cannot start threads: {0}")]
-    Threads(String),
-}
-
-/// How sure a finding is. There is no type checker, so a method's receiver is inferred.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Confidence {
-    /// The name resolves to an old crate.
-    Certain,
-    /// A method call that looks like an old one.
-    Likely,
-}
-
-/// One place to port.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Finding {
-    /// `old-api`, `hand-written-impl`, `bridge`, or the id of a hazard.
-    pub rule: &'static str,
-    /// Relative to the scanned folder, with `/` between its parts.
-    pub file: String,
-    /// Counted from 1.
-    pub line: usize,
-    /// Counted from 1, in characters.
-    pub column: usize,
-    /// The column after the last character that is marked on that line.
-    pub end_column: usize,
-    /// The name of the package.
-    pub package: String,
-    /// The old item, under its name in the API map.
-    pub api: String,
-    /// What to use in its place, in Markdown.
-    pub replacement: &'static str,
-    /// What the obvious port risks, for a hazard.
-    pub risk: Option<Risk>,
-    /// How sure this is.
-    pub confidence: Confidence,
-    /// Whether it stands in the signature of a library's `pub` item.
-    pub public: bool,
-    /// The source line, without the middle of a very long one.
-    #[serde(skip)]
-    pub excerpt: String,
-    /// The bytes of `excerpt` that are marked.
-    #[serde(skip)]
-    pub marked: std::ops::Range<usize>,
-}
-
-/// What is left in one package.
-#[derive(Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
-pub struct PackageSummary {
-    /// Its name.
-    pub name: String,
-    /// Its folder, relative to the scanned one.
-    pub path: String,
-    /// 1 if no workspace package that it depends on has anything to port, else one more than the highest of those.
-    pub step: usize,
-    /// The old crates that its manifest names, with their versions.
-    pub old_crates: Vec<String>,
-    /// Findings of `old-api`.
-    pub uses: usize,
-    /// Findings of `hand-written-impl`.
-    pub impls: usize,
-    /// Findings of hazards.
-    pub hazards: usize,
-    /// Findings of `bridge`.
-    pub bridges: usize,
-    /// Whether an old type stands in its public API, so that porting it breaks its users.
-    pub exposes_old_types: bool,
-}
 
 /// Something that made the scan less sure.
 #[derive(Clone, Debug, Serialize)]
@@ -125,83 +28,110 @@ pub struct Report {
     pub files: usize,
     /// Every package, in the order of work.
     pub packages: Vec<PackageSummary>,
-    /// By file, line and column.
+    /// The faults of today's compiler and then the rest, each by file, line and column.
     pub findings: Vec<Finding>,
     /// By file.
     pub warnings: Vec<Warning>,
+    /// What the result rests on, where that is less than it could be. None of them is a fault of the tree.
+    pub notes: Vec<String>,
+    /// The crates that would be findings if a manifest did not allow them by name.
+    pub allowed: Vec<String>,
+    /// Whether the compiler was asked.
+    pub exact: bool,
+    /// What a [`Baseline`](crate::Baseline) took out of it, if one did.
+    pub baseline: Option<Comparison>,
+    /// The scanned folder, as an absolute path.
+    #[serde(skip)]
+    pub folder: PathBuf,
+    /// The folder of its workspace, else of its package, else the scanned folder.
+    #[serde(skip)]
+    pub root: PathBuf,
+    /// Whether some of a reported package's files are outside the scanned path.
+    #[serde(skip)]
+    pub(crate) is_of_a_part: bool,
+}
+
+/// What a scan has to say beside its findings. The fields are those of [`Report`].
+#[derive(Default)]
+pub(crate) struct Remarks {
+    pub(crate) warnings: Vec<Warning>,
+    pub(crate) notes: Vec<String>,
+    pub(crate) allowed: Vec<String>,
 }
 
 impl Report {
+    /// `packages` has a summary for each of the project's, and a finding has the index of its own.
     pub(crate) fn new(
         project: &Project,
-        findings: Vec<(usize, Finding)>,
-        mut warnings: Vec<Warning>,
+        packages: Vec<PackageSummary>,
+        mut findings: Vec<(usize, Finding)>,
+        Remarks { mut warnings, mut notes, allowed }: Remarks,
     ) -> Self {
-        let summary = |package: &crate::project::Package| PackageSummary {
-            name: package.name.clone(),
-            path: project.shown(&package.folder),
-            old_crates: package.old_crates.clone(),
-            ..PackageSummary::default()
-        };
-        let mut packages: Vec<_> = project.packages.iter().map(summary).collect();
-        findings.iter().for_each(|(package, finding)| packages[*package].count(finding));
-        // A cycle, which cargo would refuse, ends with the rounds.
-        for _ in 0..packages.len() {
-            let mut changed = false;
-            for (index, package) in project.packages.iter().enumerate() {
-                let after = |&member: &usize| {
-                    packages[member].step + usize::from(packages[member].has_work())
-                };
-                let step = package.builds_on.iter().map(after).max().unwrap_or(1).max(1);
-                changed |= std::mem::replace(&mut packages[index].step, step) != step;
-            }
-            if !changed {
-                break;
-            }
+        let is_of_a_part =
+            project.files.iter().any(|it| !it.reported && project.packages[it.package].reported);
+        findings.retain(|(package, _)| project.packages[*package].reported);
+        let in_packages = findings.len();
+        findings.retain(|(_, it)| !is_of_a_part || it.origin.is_in_scanned_file);
+        if let elsewhere @ 1.. = in_packages - findings.len() {
+            notes.push(format!(
+                "This is a part of a package, and the rest of it has {elsewhere} more finding(s)."
+            ));
         }
-        let mut packages: Vec<_> = packages
-            .into_iter()
-            .zip(&project.packages)
-            .filter(|(_, package)| package.reported)
-            .map(|(summary, _)| summary)
-            .collect();
+        let mut findings = Vec::from_iter(findings.into_iter().map(|(package, mut finding)| {
+            finding.origin.package_path = packages[package].path.clone();
+            finding
+        }));
+        findings.sort_by(|a, b| in_order(a).cmp(&in_order(b)));
+        let reported = packages.into_iter().zip(&project.packages).filter(|(_, it)| it.reported);
+        let mut packages = Vec::from_iter(reported.map(|(summary, _)| summary));
         packages.sort_by(|a, b| (a.step, &a.name).cmp(&(b.step, &b.name)));
         warnings.sort_by(|a, b| a.file.cmp(&b.file));
-        Self {
+        let mut report = Self {
             complete: !warnings.iter().any(|warning| warning.skipped),
-            files: project.files.iter().filter(|file| file.reported).count(),
+            files: project.files.iter().filter(|file| file.reported && !file.is_doctests).count(),
             packages,
-            findings: findings.into_iter().map(|(_, finding)| finding).collect(),
+            findings,
             warnings,
-        }
+            notes,
+            allowed,
+            exact: false,
+            baseline: None,
+            folder: project.base.clone(),
+            root: project.root.clone(),
+            is_of_a_part,
+        };
+        report.count();
+        report
     }
 
     /// Keeps the findings that `keep` accepts, and counts them anew. Steps stay as they are.
     pub fn retain(&mut self, keep: impl FnMut(&Finding) -> bool) {
         self.findings.retain(keep);
-        let mut by_name = BTreeMap::new();
-        for package in &mut self.packages {
-            (package.uses, package.impls, package.hazards, package.bridges) = (0, 0, 0, 0);
-            by_name.insert(package.name.clone(), package);
+        self.count();
+    }
+
+    /// Keeps the packages whose names `keep` accepts, with the findings that affect them.
+    pub fn retain_packages(&mut self, keep: impl Fn(&str) -> bool) {
+        self.packages.retain(|package| keep(&package.name));
+        for finding in self.findings.iter_mut().filter(|finding| !keep(&finding.package)) {
+            if let Some(other) = finding.origin.also_in.iter().find(|(name, _)| keep(name)) {
+                (finding.package, finding.origin.package_path) = other.clone();
+            }
         }
+        self.retain(|finding| keep(&finding.package));
+    }
+
+    fn count(&mut self) {
+        let mut by_package = FxHashMap::<&str, Vec<_>>::default();
         for finding in &self.findings {
-            by_name.entry(finding.package.clone()).and_modify(|package| package.count(finding));
+            by_package.entry(&finding.origin.package_path).or_default().push(finding);
+        }
+        for package in &mut self.packages {
+            package.count(by_package.get(&*package.path).map_or(&[], |all| all));
         }
     }
 }
 
-impl PackageSummary {
-    fn count(&mut self, finding: &Finding) {
-        *match finding.rule {
-            crate::rules::OLD_API => &mut self.uses,
-            crate::rules::HAND_WRITTEN => &mut self.impls,
-            crate::rules::BRIDGE => &mut self.bridges,
-            _ => &mut self.hazards,
-        } += 1;
-        self.exposes_old_types |= finding.public;
-    }
-
-    fn has_work(&self) -> bool {
-        self.uses + self.impls + self.hazards > 0
-    }
+fn in_order(finding: &Finding) -> (bool, &str, usize, usize) {
+    (finding.kind != Kind::Fault, &finding.file, finding.line, finding.column)
 }

@@ -1,16 +1,16 @@
-//! Links files into module trees by their `mod` declarations.
+//! The module trees that the files form.
 
 use super::Place;
+use crate::Part;
 use crate::project::{Package, Project};
-use crate::source::{Binding, Scope, Source};
+use crate::source::{Scope, Source};
 use ra_ap_syntax::SmolStr;
 use rustc_hash::FxHashMap;
-use std::path::{Component, Path, PathBuf};
 
 pub(crate) struct Tree<'a> {
     pub(crate) project: &'a Project,
     pub(crate) sources: &'a [Source],
-    /// Where each file's `mod` stands.
+    /// Where each file's `mod` or `include!` stands.
     parents: Vec<Option<Place>>,
     children: FxHashMap<(Place, SmolStr), usize>,
     /// The root file of each file's crate.
@@ -21,60 +21,34 @@ pub(crate) struct Tree<'a> {
 
 impl<'a> Tree<'a> {
     pub(crate) fn new(project: &'a Project, sources: &'a [Source]) -> Self {
-        let by_path: FxHashMap<&Path, _> =
-            project.files.iter().enumerate().map(|(index, file)| (&*file.path, index)).collect();
-        let find = |path: &Path| by_path.get(&*without_dots(path)).copied();
-        let libraries: Vec<_> =
-            project.packages.iter().map(|package| find(&package.library)).collect();
         let mut tree = Self {
             project,
             sources,
-            parents: vec![None; sources.len()],
+            parents: project.files.iter().map(|file| file.parent).collect(),
             children: FxHashMap::default(),
             roots: Vec::new(),
-            libraries,
+            libraries: vec![None; project.packages.len()],
         };
-        for (file, source) in sources.iter().enumerate() {
-            let path = &project.files[file].path;
-            for (scope, declared) in source.facts.scopes.iter().enumerate() {
-                for (name, binding) in declared
-                    .names
-                    .iter()
-                    .flat_map(|(name, all)| all.iter().map(move |binding| (name, binding)))
-                {
-                    let Binding::FileModule(explicit) = binding else { continue };
-                    let endings = explicit.clone().map_or_else(
-                        || vec![format!("{name}.rs"), format!("{name}/mod.rs")],
-                        |path| vec![path],
-                    );
-                    // A root or a `mod.rs` has its modules beside it, and any other file in a folder of its name.
-                    let folders = [path.with_extension(""), path.with_file_name("")]
-                        .map(|folder| folder.join(&declared.folder));
-                    let child = folders
-                        .iter()
-                        .flat_map(|folder| endings.iter().map(|ending| folder.join(ending)))
-                        .find_map(|path| find(&path));
-                    if let Some(child) =
-                        child.filter(|&child| !tree.files_up_from(file).any(|above| above == child))
-                    {
-                        tree.children.insert((Place { file, scope }, name.clone()), child);
-                        tree.parents[child].get_or_insert(Place { file, scope });
-                    }
+        let mut programs = vec![None; project.packages.len()];
+        for (index, file) in project.files.iter().enumerate() {
+            for (scope, name, child) in &file.children {
+                let place = Place { file: index, scope: *scope };
+                tree.children.entry((place, name.clone())).or_insert(*child);
+            }
+            match (file.is_compiled && file.parent.is_none(), file.part) {
+                (true, Part::Library) => tree.libraries[file.package] = Some(index),
+                (true, _) if file.path.ends_with("src/main.rs") => {
+                    programs[file.package] = Some(index)
                 }
+                _ => {}
             }
         }
         let root = |file| {
             let top = tree.files_up_from(file).last().unwrap_or(file);
-            let (package, path) = (tree.package(top), &project.files[top].path);
-            let src = package.folder.join("src");
+            let file = &project.files[top];
             // A file that no `mod` names was most likely written for the crate beside it.
-            let is_stray = path.starts_with(&src)
-                && !path.starts_with(src.join("bin"))
-                && *path != src.join("main.rs");
-            tree.libraries[project.files[top].package]
-                .or(find(&src.join("main.rs")))
-                .filter(|_| is_stray)
-                .unwrap_or(top)
+            let beside = tree.libraries[file.package].or(programs[file.package]);
+            beside.filter(|_| !file.is_compiled && !file.modules.is_empty()).unwrap_or(top)
         };
         tree.roots = (0..sources.len()).map(root).collect();
         tree
@@ -82,6 +56,17 @@ impl<'a> Tree<'a> {
 
     fn files_up_from(&self, file: usize) -> impl Iterator<Item = usize> {
         std::iter::successors(Some(file), |&file| Some(self.parents[file]?.file))
+    }
+
+    /// Which of its package's code the file is.
+    pub(crate) fn part(&self, file: usize) -> Part {
+        self.project.files[file].part
+    }
+
+    /// The names of the modules from its crate's root down to the file.
+    pub(crate) fn module_path(&self, file: usize) -> Vec<SmolStr> {
+        let files: Vec<_> = self.files_up_from(file).collect();
+        files.iter().rev().flat_map(|&file| &self.project.files[file].modules).cloned().collect()
     }
 
     pub(crate) fn package(&self, file: usize) -> &'a Package {
@@ -93,7 +78,15 @@ impl<'a> Tree<'a> {
     }
 
     pub(super) fn child(&self, place: Place, name: &SmolStr) -> Option<Place> {
-        self.children.get(&(place, name.clone())).map(|&file| Place { file, scope: 0 })
+        let child = |scope| self.children.get(&(Place { scope, ..place }, name.clone()));
+        let in_module = || child(self.sources[place.file].facts.module_around(place.scope));
+        child(place.scope).or_else(in_module).map(|&file| Place { file, scope: 0 })
+    }
+
+    /// The scope to which the items of `place` belong: itself, unless it is an included file.
+    pub(super) fn host(&self, place: Place) -> Place {
+        let is_own = |place: &Place| place.scope != 0 || self.scope(*place).is_module;
+        self.outwards(place).find(is_own).unwrap_or(place)
     }
 
     pub(super) fn root(&self, place: Place) -> Place {
@@ -120,15 +113,4 @@ impl<'a> Tree<'a> {
     pub(super) fn modules_up_from(&self, place: Place) -> impl Iterator<Item = Place> {
         self.outwards(place).filter(|&place| self.scope(place).is_module)
     }
-}
-
-fn without_dots(path: &Path) -> PathBuf {
-    path.components().fold(PathBuf::new(), |mut path, part| {
-        if part == Component::ParentDir {
-            path.pop();
-        } else {
-            path.push(part);
-        }
-        path
-    })
 }

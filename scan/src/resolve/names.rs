@@ -1,6 +1,6 @@
 //! Looks names up. One resolver serves one file, and remembers its answers.
 
-use super::{Meaning, Place, Tree, old_paths};
+use super::{Definition, Meaning, Place, Tree, old_paths};
 use crate::project::Target;
 use crate::source::{Binding, Import, PathId, Role};
 use futures_migrate_reference::path_in_map;
@@ -92,16 +92,27 @@ impl<'a> Resolver<'a> {
                     .member(module, name, wants_value(index + 1 == rest.len()), place)
                     .unwrap_or(Meaning::Unknown),
                 Meaning::Old(path) => Meaning::Old(path_in_map(&path, name)),
+                Meaning::Holder(krate, old) => {
+                    old.named(name).map_or(Meaning::Foreign(krate), Meaning::from)
+                }
                 Meaning::Futures03(path) if name == "compat" => {
                     Meaning::Bridge(format!("{path}::{name}"))
                 }
                 Meaning::Futures03(path) => Meaning::Futures03(format!("{path}::{name}")),
                 Meaning::Bridge(path) => Meaning::Bridge(format!("{path}::{name}")),
                 Meaning::Std(path) => Meaning::Std(format!("{path}::{name}")),
+                Meaning::Own(Some(owner)) => {
+                    self.variant(owner, name).unwrap_or(Meaning::Member(owner))
+                }
                 other => return other,
             };
         }
         meaning
+    }
+
+    fn variant(&self, owner: Definition, name: &str) -> Option<Meaning> {
+        let declared = &self.tree.sources[owner.file as usize].facts.items[owner.item as usize];
+        Some(Meaning::Own(Some(Definition { item: declared.variant(name)?, ..owner })))
     }
 
     fn look_up(&mut self, place: Place, name: &SmolStr, wants_value: bool) -> Meaning {
@@ -157,7 +168,7 @@ impl<'a> Resolver<'a> {
         let (tree, package) = (self.tree, self.tree.package(file));
         let library = |package: usize| {
             tree.libraries[package]
-                .map_or(Meaning::Own, |file| Meaning::Module(Place { file, scope: 0 }))
+                .map_or(Meaning::Own(None), |file| Meaning::Module(Place { file, scope: 0 }))
         };
         let in_build_script = tree.project.files[tree.roots[file]].path == package.build_script;
         let named = || package.dependencies.iter().filter(|dependency| dependency.name == name);
@@ -168,6 +179,7 @@ impl<'a> Resolver<'a> {
         {
             Some(Target::Known(known)) => known.into(),
             Some(Target::Member(member)) => library(member),
+            Some(Target::Holder(exports)) => Meaning::Holder(name.into(), exports),
             Some(Target::Other) => Meaning::Foreign(name.into()),
             None if name == package.library_name => library(tree.project.files[file].package),
             None if matches!(name, "std" | "core" | "alloc") => Meaning::Std("std".into()),
@@ -185,6 +197,7 @@ impl<'a> Resolver<'a> {
     ) -> Option<Meaning> {
         self.through_globs(scope, viewer, &mut |resolver, source| match source {
             Meaning::Module(module) => resolver.declared(*module, name, wants_value, viewer),
+            Meaning::Own(Some(owner)) => resolver.variant(*owner, name).filter(|_| wants_value),
             Meaning::Old(path) => old_paths::from_glob(path, name).map(Meaning::Old),
             Meaning::Bridge(path) if path.ends_with("compat") && name.contains("Compat") => {
                 Some(Meaning::Bridge(format!("{path}::{name}")))
@@ -201,6 +214,7 @@ impl<'a> Resolver<'a> {
         viewer: Place,
     ) -> Option<Meaning> {
         let tree = self.tree;
+        let own = |item| Meaning::Own(Some(Definition { file: scope.file as u32, item }));
         let meanings =
             tree.scope(scope).names.get(name)?.iter().filter_map(|binding| match binding {
                 Binding::Import(import) if !self.can_see(viewer, scope, import) => None,
@@ -210,17 +224,17 @@ impl<'a> Resolver<'a> {
                     Some(Meaning::Module(Place { scope: *inner, ..scope }))
                 }
                 Binding::FileModule(_) => {
-                    Some(tree.child(scope, name).map_or(Meaning::Own, Meaning::Module))
+                    Some(tree.child(scope, name).map_or(Meaning::Own(None), Meaning::Module))
                 }
-                Binding::Type => Some(Meaning::Own),
-                Binding::Value => wants_value.then_some(Meaning::Own),
+                Binding::Type(item) => Some(own(*item)),
+                Binding::Value(item) => wants_value.then_some(own(*item)),
             });
         // A function may share its name with a module.
-        meanings.min_by_key(|meaning| (*meaning == Meaning::Own) != wants_value)
+        meanings.min_by_key(|meaning| matches!(meaning, Meaning::Own(_)) != wants_value)
     }
 
     fn can_see(&self, viewer: Place, scope: Place, import: &Import) -> bool {
-        import.is_pub || self.tree.outwards(viewer).any(|place| place == scope)
+        import.is_pub || self.tree.outwards(viewer).any(|place| place == self.tree.host(scope))
     }
 
     /// Offers `scope` to `find`, then everything that it imports with a glob, nearest first.

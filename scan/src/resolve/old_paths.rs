@@ -12,7 +12,11 @@ pub(super) const TRAITS: &[&str] = &[
     "AsyncWrite",
     "FutureExt",
     "StreamExt",
+    "IntoFuture",
+    "Executor",
     "Decoder",
+    "Encoder",
+    "IntoBuf",
     "Buf",
     "BufMut",
 ];
@@ -39,15 +43,15 @@ pub(super) fn from_glob(parent: &str, name: &str) -> Option<String> {
         }
         "tokio02::prelude" => name.starts_with("Async"),
         "futures01::Async" | "futures01::AsyncSink" => matches!(name, "Ready" | "NotReady"),
-        _ => {
-            is_mapped(&path)
-                || TRAITS.contains(&name)
-                    && is_mapped(&format!(
-                        "{path}::{}",
-                        if name == "Stream" { "collect" } else { "wait" }
-                    ))
-                || path == "futures01::Sink"
+        "futures01"
+            if matches!(
+                name,
+                "future" | "stream" | "sink" | "sync" | "unsync" | "task" | "executor"
+            ) =>
+        {
+            true
         }
+        _ => is_mapped(&path) || name != "Other" && crate::infer::declares(&path),
     };
     exists.then_some(path)
 }

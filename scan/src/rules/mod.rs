@@ -1,158 +1,120 @@
-//! Turns the facts of one file into findings.
+//! Chooses one rule for each use in a file, and drops the silenced ones.
 
-mod kinds;
-mod methods;
-mod place;
+mod impls;
 
-pub(crate) use kinds::Index;
+use crate::faults::{self, Fault};
+use crate::hazards::{self, Judgement};
+use crate::place::{self, Cursor};
+use crate::uses::{FileUses, Use};
+use crate::{Covered, Finding, Kind, Part, reference};
 
-use crate::reference::{self, Section};
-use crate::resolve::{Meaning, Resolver, Tree};
-use crate::source::{PathUse, Role};
-use crate::{Confidence, Finding};
-use rustc_hash::FxHashMap;
-use std::ops::Range;
-use std::sync::LazyLock;
-
-pub(crate) const OLD_API: &str = "old-api";
-pub(crate) const HAND_WRITTEN: &str = "hand-written-impl";
+const OLD_API: &str = "old-api";
+const HAND_WRITTEN: &str = "hand-written-impl";
 pub(crate) const BRIDGE: &str = "bridge";
 
-const HAND_WRITTEN_TRAITS: &[&str] = &[
-    "futures01::Future",
-    "futures01::Stream",
-    "futures01::Sink",
-    "hyper011::server::Service",
-    "hyper012::service::Service",
-    "hyper013::service::Service",
-];
+pub(crate) const NO_REPLACEMENT_FOR_A_BRIDGE: &str = "Nothing, once both sides of it are ported";
 
-/// A `Service` of a crate outside the old stack, as the API map names it.
-const OTHER_SERVICE: &str = "Service";
-
-/// The hazards by the API at which they are reported.
-static TRIGGERS: LazyLock<FxHashMap<&str, Vec<&Section>>> = LazyLock::new(|| {
-    let mut triggers = FxHashMap::<_, Vec<_>>::default();
-    for hazard in reference::hazards() {
-        hazard
-            .look_for
-            .iter()
-            .for_each(|api| triggers.entry(api.trim_end_matches("()")).or_default().push(hazard));
-    }
-    triggers
-});
-
-fn hazards_at(api: &str) -> impl Iterator<Item = &'static Section> + use<> {
-    TRIGGERS.get(api).into_iter().flatten().copied()
-}
-
-/// A finding before it is placed.
-struct Match {
-    rule: &'static str,
-    hazard: Option<&'static Section>,
-    api: String,
-    range: Range<usize>,
-    confidence: Confidence,
-    public: bool,
-}
-
-impl Match {
-    fn new(rule: &'static str, api: &str, range: &Range<usize>, confidence: Confidence) -> Self {
-        Self {
-            rule,
-            hazard: None,
-            api: api.into(),
-            range: range.clone(),
-            confidence,
-            public: false,
-        }
-    }
-
-    /// One match for each hazard, or this one if there is none.
-    fn or_hazards(self, hazards: impl Iterator<Item = &'static Section>) -> Vec<Self> {
-        let each = |hazard: &'static Section| Self {
-            rule: hazard.id,
-            hazard: Some(hazard),
-            api: self.api.clone(),
-            range: self.range.clone(),
-            ..self
-        };
-        let matches: Vec<_> = hazards.map(each).collect();
-        if matches.is_empty() { vec![self] } else { matches }
-    }
+/// All that could be said of one use.
+struct Verdict {
+    /// What it is if it is neither a fault nor a hazard.
+    kind: Kind,
+    judgement: Judgement,
+    fault: Option<Fault>,
 }
 
 /// The findings of `file`, each with the index of its package.
-pub(crate) fn findings(tree: &Tree<'_>, index: &Index, file: usize) -> Vec<(usize, Finding)> {
-    let facts = &tree.sources[file].facts;
-    let mut resolver = Resolver::new(tree);
-    let meanings: Vec<_> = (0..facts.paths.len()).map(|id| resolver.resolve(file, id)).collect();
-    let mut matches: Vec<_> = facts
-        .paths
-        .iter()
-        .zip(&meanings)
-        .flat_map(|(path, meaning)| path_matches(path, meaning))
-        .collect();
-    matches.extend(methods::matches(tree, index, &mut resolver, file, &meanings));
-    matches.sort_by_key(|it| it.range.start);
-
-    let mut counted = vec![false; matches.len()];
-    let mut whole_impls = Vec::new();
-    for it in &facts.impls {
-        let inside = matches.partition_point(|other| other.range.start < it.header.start)
-            ..matches.partition_point(|other| other.range.start < it.end);
-        let (inside, counted) = (&matches[inside.clone()], &mut counted[inside]);
-        let api = match &meanings[it.of] {
-            Meaning::Old(api) if HAND_WRITTEN_TRAITS.contains(&&**api) => api,
-            // tower and actix each had one. Its `poll_ready` shows the generation.
-            _ if facts.paths[it.of].segments.last().is_some_and(|name| name == OTHER_SERVICE)
-                && inside.iter().any(|other| other.api == "futures01::Poll") =>
-            {
-                OTHER_SERVICE
-            }
-            _ => continue,
-        };
-        for (other, counted) in inside.iter().zip(counted) {
-            *counted |= other.range.start < it.header.end
-                || other.rule == OLD_API && other.api.starts_with("futures01::");
+pub(crate) fn findings(file: &FileUses<'_>) -> Vec<(usize, Finding)> {
+    let tree = file.tree;
+    let (source, entry) = (&tree.sources[file.file], &tree.project.files[file.file]);
+    let (shown, part) = (tree.project.shown(&entry.path), tree.part(file.file));
+    let in_package = place::relative(&tree.package(file.file).folder, &entry.path);
+    let module = tree.module_path(file.file);
+    let mut cursor = Cursor::new(&source.text, &shown, &tree.package(file.file).name);
+    let mut impls = impls::of(file).into_iter().peekable();
+    let mut findings = Vec::new();
+    let report = |cursor: &mut Cursor<'_>, it: &Use, verdict, findings: &mut Vec<_>| {
+        let (line, _) = cursor.move_to(it.range.start);
+        let allowed = &source.allowed[source.allowed.partition_point(|it| it.0 < line)..];
+        let is_allowed =
+            |rule: &str| allowed.iter().take_while(|it| it.0 == line).any(|it| it.1 == rule);
+        let mut finding = choose(cursor, it, verdict, &is_allowed)?;
+        let holders = source.outline.at(it.range.start);
+        finding.part = if holders.is_test_only && part.ships() { Part::Test } else { part };
+        finding.public = it.public && finding.part == Part::Library;
+        let modules = module.iter().map(|it| &**it).chain(holders.modules);
+        finding.module = Vec::from_iter(modules).join("::");
+        finding.item = holders.items.join("::");
+        finding.origin.source_file = Some(in_package.clone());
+        finding.origin.is_in_scanned_file = entry.reported;
+        findings.push(finding);
+        Some(findings.len() - 1)
+    };
+    // The impls around the present use, each with the index of its finding unless that is silenced.
+    let mut open = Vec::new();
+    let verdicts = hazards::judge(file).into_iter().zip(faults::in_source(file));
+    for (it, (judgement, fault)) in file.uses.iter().zip(verdicts) {
+        while let Some(whole) = impls.next_if(|whole| whole.header.range.start <= it.range.start) {
+            let at = report(
+                &mut cursor,
+                &whole.header,
+                Verdict { kind: Kind::Impl, judgement: Judgement::default(), fault: None },
+                &mut findings,
+            );
+            open.push((whole, at));
         }
-        let public = facts.public_types.contains(&it.for_type);
-        whole_impls.push(Match {
-            public,
-            ..Match::new(HAND_WRITTEN, api, &it.header, Confidence::Certain)
-        });
+        while open.pop_if(|(whole, _)| whole.end <= it.range.start).is_some() {}
+        let is_routine =
+            it.api.starts_with("futures01::") && judgement.hazards.is_empty() && fault.is_none();
+        match open.last().filter(|(whole, _)| is_routine || it.range.start < whole.header.range.end)
+        {
+            Some((_, None)) => {}
+            Some((_, Some(at))) => {
+                let (line, column) = cursor.move_to(it.range.start);
+                findings[*at].covers.push(Covered { line, column, api: it.api.clone() });
+            }
+            None => {
+                let kind = if it.is_bridge { Kind::Bridge } else { Kind::Use };
+                report(&mut cursor, it, Verdict { kind, judgement, fault }, &mut findings);
+            }
+        }
     }
-    let mut matches: Vec<_> = matches
-        .into_iter()
-        .zip(counted)
-        .filter(|(_, counted)| !counted)
-        .map(|(it, _)| it)
-        .chain(whole_impls)
-        .collect();
-    matches.sort_by_key(|it| it.range.start);
-    place::findings(tree, file, matches)
+    findings.into_iter().map(|finding| (entry.package, finding)).collect()
 }
 
-fn path_matches(path: &PathUse, meaning: &Meaning) -> Vec<Match> {
-    let found = |rule, api| Match::new(rule, api, &path.range, Confidence::Certain);
-    let api = match meaning {
-        Meaning::Old(api) => api,
-        Meaning::Bridge(api) => return vec![found(BRIDGE, api)],
-        _ => return Vec::new(),
-    };
-    let triggers = match path.role {
-        // An extension trait shows only in its import.
-        Role::Import if api.ends_with("Ext") => vec![api.clone()],
-        Role::Import | Role::ExternCrate | Role::Type => Vec::new(),
-        Role::Call { .. } | Role::Value | Role::Macro => {
-            let owner = api.rsplit_once("::").map(|(owner, _)| owner.to_owned());
-            let module =
-                owner.as_ref().and_then(|owner| Some(owner.rsplit_once("::")?.0.to_owned()));
-            let with_zero =
-                (path.role == Role::Call { with_zero: true }).then(|| format!("{api}(0)"));
-            [with_zero, Some(api.clone()), owner, module].into_iter().flatten().collect()
+/// The finding at `it`, unless the comment on its line silences it.
+fn choose(
+    cursor: &mut Cursor<'_>,
+    it: &Use,
+    Verdict { kind, judgement, fault }: Verdict,
+    is_allowed: &dyn Fn(&str) -> bool,
+) -> Option<Finding> {
+    let mut hazards = judgement.hazards.iter().filter(|hazard| !is_allowed(hazard.id));
+    if let Some(fault) = fault.filter(|fault| !is_allowed(fault.id)) {
+        return Some(Finding {
+            replacement: fault.cure,
+            detail: fault.symptom.into(),
+            confidence: fault.confidence,
+            also: hazards.map(|hazard| hazard.id).collect(),
+            ..cursor.finding(&it.range, fault.id, Kind::Fault, &it.api)
+        });
+    }
+    let hazard = hazards.next();
+    let (rule, kind) = match (hazard, kind) {
+        (Some(hazard), _) => (hazard.id, Kind::Hazard),
+        (None, Kind::Impl) => (HAND_WRITTEN, kind),
+        (None, Kind::Bridge) => (BRIDGE, kind),
+        // Whoever allowed a hazard here has seen this use, whether or not the hazard can bite.
+        (None, _) if hazards::looked_for(it).iter().any(|hazard| is_allowed(hazard.id)) => {
+            return None;
         }
+        (None, _) => (OLD_API, kind),
     };
-    Match { public: path.public, ..found(OLD_API, api) }
-        .or_hazards(triggers.iter().flat_map(|api| hazards_at(api)))
+    let in_map = || reference::mapping_for(&it.api).filter(|_| !it.is_bridge).map(|it| it.new);
+    (!is_allowed(rule)).then(|| Finding {
+        replacement: judgement.replacement.or_else(in_map).unwrap_or(NO_REPLACEMENT_FOR_A_BRIDGE),
+        risk: hazard.and_then(|hazard| hazard.risk),
+        confidence: it.confidence,
+        also: hazards.map(|hazard| hazard.id).collect(),
+        ..cursor.finding(&it.range, rule, kind, &it.api)
+    })
 }

@@ -1,76 +1,125 @@
-//! Function bodies: what is called, and where each receiver comes from.
+//! Expressions, which become the steps of a body.
 
-use super::facts::*;
-use super::walker::{Walker, name_of};
-use ra_ap_syntax::ast::{self, HasArgList, HasGenericArgs, HasName};
-use ra_ap_syntax::{AstNode, SmolStr, SyntaxKind as K, SyntaxNode};
-
-/// How far back a variable is looked for, which keeps a generated function of any length linear.
-const MOST_VARIABLES: usize = 256;
+use super::declared::Type;
+use super::facts::{MethodCall, Role};
+use super::steps::{PLAIN, Slot, Step, UNKNOWN};
+use super::syntax::Node;
+use super::walker::Walker;
+use ra_ap_syntax::{AstNode, SmolStr, SyntaxKind as K, ast};
 
 impl Walker<'_> {
-    pub(super) fn expression(&mut self, node: &SyntaxNode) -> Origin {
-        self.try_expression(node).unwrap_or(Origin::Unknown)
+    pub(super) fn expression(&mut self, node: Node<'_>) -> Option<Slot> {
+        Some(match node.kind() {
+            K::LITERAL => PLAIN,
+            K::PATH_EXPR => self.value(node, Role::Value)?,
+            K::CALL_EXPR => self.call(node)?,
+            K::METHOD_CALL_EXPR => self.method_call(node)?,
+            K::MACRO_EXPR => self.macro_call(node.child(K::MACRO_CALL)?, true),
+            K::CLOSURE_EXPR => self.with_own_variables(|walker| walker.closure(node)),
+            K::RECORD_EXPR => self.record_literal(node),
+            K::FIELD_EXPR => {
+                let (whole, name) = (self.first_value(node), node.name()?.into());
+                self.step_on(whole, |whole| Step::Field(whole, name))
+            }
+            K::INDEX_EXPR => {
+                let whole = self.first_value(node);
+                let is_slice = node.children().last().is_some_and(|it| it.kind() == K::RANGE_EXPR);
+                if is_slice { whole } else { self.step_on(whole, Step::Index) }
+            }
+            K::TRY_EXPR => {
+                let result = self.first_value(node);
+                self.step_on(result, Step::Try)
+            }
+            K::AWAIT_EXPR => {
+                let future = self.first_value(node);
+                self.flow(future, PLAIN);
+                UNKNOWN
+            }
+            K::PAREN_EXPR | K::REF_EXPR | K::PREFIX_EXPR => self.first_value(node),
+            K::CAST_EXPR => {
+                let (value, ty) = (self.visit(node.children().next()?), self.type_in(node)?);
+                let into = self.step(Step::Declared(ty));
+                self.flow(value, into);
+                into
+            }
+            K::TUPLE_EXPR => {
+                let parts = self.values(node);
+                self.step(Step::Tuple(parts.into()))
+            }
+            K::ARRAY_EXPR => {
+                let element = self.first_value(node);
+                self.step(Step::List(element))
+            }
+            K::RANGE_EXPR => {
+                self.children(node);
+                self.step(Step::Range)
+            }
+            K::BIN_EXPR => {
+                let operands = self.values(node);
+                let is_assignment = node.has(K::EQ);
+                if let ([into, value], true) = (&operands[..], is_assignment) {
+                    self.flow(*value, *into);
+                }
+                PLAIN
+            }
+            K::RETURN_EXPR => {
+                let value = self.first_value(node);
+                self.flow(value, self.body.result?);
+                UNKNOWN
+            }
+            K::BLOCK_EXPR if node.has(K::ASYNC_KW) => {
+                let outer = self.body.result.take();
+                self.children(node);
+                self.body.result = outer;
+                PLAIN
+            }
+            K::BLOCK_EXPR => self.last_value(node),
+            K::LET_EXPR => {
+                self.let_statement(node);
+                PLAIN
+            }
+            K::STMT_LIST | K::IF_EXPR | K::MATCH_EXPR | K::WHILE_EXPR | K::FOR_EXPR => {
+                self.with_own_variables(|walker| walker.control_flow(node))?
+            }
+            _ => {
+                self.children(node);
+                UNKNOWN
+            }
+        })
     }
 
-    fn try_expression(&mut self, node: &SyntaxNode) -> Option<Origin> {
+    fn control_flow(&mut self, node: Node<'_>) -> Option<Slot> {
+        let mut parts = node.children().filter(|it| !matches!(it.kind(), K::ATTR | K::LABEL));
         match node.kind() {
-            K::LITERAL => Some(Origin::Plain),
-            K::PATH_EXPR => self.value(&node.children().find_map(ast::Path::cast)?),
-            K::CALL_EXPR => self.call(&ast::CallExpr::cast(node.clone())?),
-            K::METHOD_CALL_EXPR => self.method_call(&ast::MethodCallExpr::cast(node.clone())?),
-            K::MACRO_EXPR => {
-                Some(self.macro_call(&node.children().find_map(ast::MacroCall::cast)?, true))
+            K::STMT_LIST if node.those(ast::Item::can_cast).next().is_some() => {
+                Some(self.in_block_scope(|walker| walker.last_value(node)))
             }
-            K::FIELD_EXPR => {
-                self.children(node);
-                Some(Origin::Field(name_of(&node.children().find_map(ast::NameRef::cast)?)))
+            K::STMT_LIST => Some(self.last_value(node)),
+            K::IF_EXPR => {
+                // What the condition binds is seen only by the first branch.
+                let then = self.with_own_variables(|walker| {
+                    parts.by_ref().take(2).map(|part| walker.visit(part)).fold(UNKNOWN, |_, it| it)
+                });
+                let otherwise = self.visit(parts.next()?);
+                Some(self.one_of(vec![then, otherwise]))
             }
-            K::RECORD_EXPR => {
-                let path = node
-                    .children()
-                    .find_map(ast::Path::cast)
-                    .map(|path| self.path(&path, Role::Type).0);
-                node.children()
-                    .filter(|child| child.kind() != K::PATH)
-                    .for_each(|child| self.children(&child));
-                Some(Origin::Typed(vec![path?]))
+            K::MATCH_EXPR => {
+                let matched = self.visit(parts.next()?);
+                let arms = parts.flat_map(|list| list.children()).map(|arm| {
+                    self.with_own_variables(|walker| {
+                        walker.patterns_in(arm, matched);
+                        let rest = arm.children().filter(|it| !ast::Pat::can_cast(it.kind()));
+                        rest.map(|part| walker.visit(part)).fold(UNKNOWN, |_, last| last)
+                    })
+                });
+                let arms = arms.collect();
+                Some(self.one_of(arms))
             }
-            K::TRY_EXPR => Some(Origin::Unwrapped(self.last_child(node)?.into())),
-            K::PAREN_EXPR | K::REF_EXPR | K::CAST_EXPR => self.last_child(node),
-            K::BLOCK_EXPR => self
-                .last_child(node)
-                .filter(|_| node.first_token().is_none_or(|token| token.kind() != K::ASYNC_KW)),
-            K::RANGE_EXPR | K::ARRAY_EXPR | K::TUPLE_EXPR => {
-                self.last_child(node).and(Some(Origin::Plain))
-            }
-            K::STMT_LIST => self.with_own_variables(|walker| {
-                let has_items = node.children().any(|child| ast::Item::can_cast(child.kind()));
-                if has_items {
-                    walker.in_block_scope(|walker| walker.last_child(node))
-                } else {
-                    walker.last_child(node)
-                }
-            }),
-            K::CLOSURE_EXPR | K::MATCH_ARM | K::IF_EXPR | K::WHILE_EXPR | K::FOR_EXPR => {
-                self.with_own_variables(|walker| walker.children(node));
-                None
-            }
-            K::LET_STMT | K::PARAM => {
-                // The value and the type come first, since the pattern's names are not yet bound in them.
-                let parts = node.children().filter(|child| !ast::Pat::can_cast(child.kind()));
-                let origins: Vec<_> = parts
-                    .map(|part| self.visit(&part))
-                    .filter(|origin| !matches!(origin, Origin::Unknown))
-                    .collect();
-                self.pattern(
-                    &node.children().find_map(ast::Pat::cast)?,
-                    origins.into_iter().next().unwrap_or(Origin::Unknown),
-                );
-                None
-            }
-            K::IDENT_PAT => {
-                self.pattern(&ast::Pat::cast(node.clone())?, Origin::Unknown);
+            K::FOR_EXPR => {
+                let (pattern, collection) = (parts.next()?, self.visit(parts.next()?));
+                let element = self.step_on(collection, Step::Element);
+                self.pattern(pattern, element);
+                parts.for_each(|body| _ = self.visit(body));
                 None
             }
             _ => {
@@ -80,137 +129,115 @@ impl Walker<'_> {
         }
     }
 
-    fn last_child(&mut self, node: &SyntaxNode) -> Option<Origin> {
-        node.children().map(|child| self.visit(&child)).reduce(|_, last| last)
+    fn values(&mut self, node: Node<'_>) -> Vec<Slot> {
+        node.children().filter(|it| it.kind() != K::ATTR).map(|it| self.visit(it)).collect()
     }
 
-    fn with_own_variables<R>(&mut self, f: impl FnOnce(&mut Self) -> R) -> R {
-        let outer = self.variables.len();
-        let result = f(self);
-        self.variables.truncate(outer);
-        result
+    fn first_value(&mut self, node: Node<'_>) -> Slot {
+        node.children().map(|child| self.visit(child)).reduce(|first, _| first).unwrap_or(UNKNOWN)
     }
 
-    fn pattern(&mut self, pattern: &ast::Pat, origin: Origin) {
-        match pattern {
-            ast::Pat::IdentPat(binding) => {
-                let name = binding.name().map(|name| name_of(&name)).unwrap_or_default();
-                // A bare `NotReady` is a variant, though it parses as a binding.
-                if name.starts_with(char::is_uppercase) {
-                    self.record(vec![name], false, Role::Value, pattern.syntax().text_range());
-                } else {
-                    self.variables.push((name, origin));
+    fn last_value(&mut self, node: Node<'_>) -> Slot {
+        node.children().map(|child| self.visit(child)).fold(UNKNOWN, |_, last| last)
+    }
+
+    /// Reads the body of a function or a closure, whose value goes to `result`.
+    pub(super) fn returning(&mut self, result: Slot, body: Node<'_>) {
+        let outer = self.body.result.replace(result);
+        let value = self.visit(body);
+        self.flow(value, result);
+        self.body.result = outer;
+    }
+
+    fn closure(&mut self, node: Node<'_>) -> Slot {
+        let (mut signature, mut declared) = (Vec::new(), None);
+        for part in node.children() {
+            match part.kind() {
+                K::PARAM_LIST => {
+                    for parameter in part.children() {
+                        let step = self.type_in(parameter).map_or(Step::Open, Step::Declared);
+                        let value = self.step(step);
+                        self.patterns_in(parameter, value);
+                        signature.push(value);
+                    }
                 }
-                self.children(pattern.syntax());
-            }
-            ast::Pat::TuplePat(tuple) => {
-                for (index, part) in tuple.fields().enumerate() {
-                    let is_call = matches!(origin, Origin::Call(_) | Origin::Method(_));
-                    self.pattern(
-                        &part,
-                        if is_call {
-                            Origin::Part(origin.clone().into(), index)
-                        } else {
-                            Origin::Unknown
-                        },
-                    );
+                K::RET_TYPE => declared = self.type_in(part),
+                kind if ast::Expr::can_cast(kind) => {
+                    let result = self.step(declared.map_or(Step::Open, Step::Declared));
+                    self.returning(result, part);
+                    signature.push(result);
                 }
+                _ => self.children(part),
             }
-            _ => self.children(pattern.syntax()),
         }
+        self.step(Step::Closure(signature.into()))
     }
 
-    fn variable(&self, path: &ast::Path) -> Option<Origin> {
-        let name = name_of(&path.as_single_name_ref()?);
-        if name == "self" {
-            return Some(
-                self.implementing
-                    .as_ref()
-                    .map_or(Origin::Unknown, |it| Origin::Typed(it.1.clone())),
-            );
-        }
-        self.variables
-            .iter()
-            .rev()
-            .take(MOST_VARIABLES)
-            .find(|(known, _)| *known == name)
-            .map(|(_, origin)| origin.clone())
-    }
-
-    fn value(&mut self, path: &ast::Path) -> Option<Origin> {
-        self.variable(path).or_else(|| Some(Origin::Typed(vec![self.path(path, Role::Value).0])))
-    }
-
-    fn arguments(&mut self, list: Option<ast::ArgList>) -> Vec<Origin> {
-        list.iter()
-            .flat_map(|list| list.syntax().children())
-            .map(|argument| self.visit(&argument))
-            .collect()
-    }
-
-    fn call(&mut self, call: &ast::CallExpr) -> Option<Origin> {
-        let callee = call.expr()?;
-        let path = match &callee {
-            ast::Expr::PathExpr(callee) => {
-                callee.path().filter(|path| self.variable(path).is_none())
+    fn record_literal(&mut self, node: Node<'_>) -> Slot {
+        let path = node.child(K::PATH);
+        let ty = path.map_or(Type::UNKNOWN, |path| self.path_type(path, Role::Type));
+        let record = self.step(Step::Record(ty));
+        for part in node.children().filter(|it| it.kind() != K::PATH).flat_map(|it| it.children()) {
+            if part.kind() != K::RECORD_EXPR_FIELD {
+                self.visit(part);
+                continue;
             }
-            _ => None,
+            let value = self.last_value(part);
+            let name = part.name().or_else(|| part.child(K::PATH_EXPR)?.lone_name());
+            if let Some(name) = name.filter(|_| value < PLAIN) {
+                let into = self.step(Step::Field(record, name.into()));
+                self.flow(value, into);
+            }
+        }
+        self.step(Step::Whole(record))
+    }
+
+    fn value(&mut self, expression: Node<'_>, role: Role) -> Option<Slot> {
+        if let Some(variable) = expression.lone_name().and_then(|name| self.variable(name)) {
+            return Some(variable);
+        }
+        let read = self.path(expression.child(K::PATH)?, role);
+        let step = match (read.start, read.arguments) {
+            (Some(start), _) => Step::Member(start, read.id),
+            (_, Some(given)) => Step::Path(read.id, self.add_type(Type::Tuple(given.types.into()))),
+            _ => Step::Path(read.id, Type::UNKNOWN),
         };
-        let with_zero = call.arg_list().and_then(|list| list.args().next()).is_some_and(|first| {
-            first.syntax().kind() == K::LITERAL && first.syntax().text() == "0"
-        });
-        let id = path.map(|path| self.path(&path, Role::Call { with_zero }).0);
-        if id.is_none() {
-            self.visit(callee.syntax());
-        }
-        let (first, id) = (self.arguments(call.arg_list()).into_iter().next(), id?);
-        match &self.facts.paths[id].segments[..] {
-            [owner, name] if owner == "Box" && name == "new" => return first,
-            [name] if matches!(&**name, "Some" | "Ok" | "Err") => return Some(Origin::Plain),
-            _ => first.inspect(|first| self.send(first, || Destination::ArgumentOf(id))),
-        };
-        Some(Origin::Call(id))
+        Some(self.step(step))
     }
 
-    fn method_call(&mut self, call: &ast::MethodCallExpr) -> Option<Origin> {
-        let expression = call.receiver()?;
-        let receiver = self.visit(expression.syntax());
-        call.generic_arg_list().into_iter().for_each(|list| self.children(list.syntax()));
-        let arguments = self.arguments(call.arg_list()).len();
-        let name_ref = call.name_ref()?;
-        let name = name_of(&name_ref);
-        match &*name {
-            "unwrap" | "expect" if !matches!(receiver, Origin::Unwrapped(_)) => {
-                return Some(Origin::Unwrapped(receiver.into()));
+    fn call(&mut self, call: Node<'_>) -> Option<Slot> {
+        let list = call.child(K::ARG_LIST);
+        let callee = match call.those(ast::Expr::can_cast).next()? {
+            callee if callee.kind() == K::PATH_EXPR => {
+                let first = list.and_then(|list| list.children().next());
+                let with_zero = first.is_some_and(|it| it.kind() == K::LITERAL && it.text() == "0");
+                self.value(callee, Role::Call { with_zero })?
             }
-            "clone" => return Some(receiver),
-            _ => {}
-        }
-        let closure_arity = match call.arg_list().and_then(|list| list.args().next()) {
-            Some(ast::Expr::ClosureExpr(closure)) => {
-                closure.param_list().map(|list| list.params().count())
-            }
-            _ => None,
+            callee => self.visit(callee),
         };
-        let last_word = expression.syntax().last_token().filter(|token| token.kind() == K::IDENT);
-        self.facts.calls.push(MethodCall {
-            name,
-            arguments,
-            has_turbofish: call.generic_arg_list().is_some(),
-            closure_arity,
-            receiver,
-            receiver_name: last_word.map(|token| SmolStr::from(token.text())),
-            destination: None,
-            scope: self.scope,
-            range: self.range(name_ref.syntax().text_range()),
-        });
-        Some(Origin::Method(self.facts.calls.len() - 1))
+        let mut parts = vec![callee];
+        parts.extend(self.values(list?));
+        Some(self.step(Step::Call(parts.into())))
     }
 
-    /// Notes where a value goes, if it is the result of a method.
-    pub(super) fn send(&mut self, value: &Origin, destination: impl FnOnce() -> Destination) {
-        if let Origin::Method(call) = value {
-            self.facts.calls[*call].destination.get_or_insert_with(destination);
+    fn method_call(&mut self, node: Node<'_>) -> Option<Slot> {
+        let (mut parts, mut name, mut has_turbofish) = (Vec::new(), None, false);
+        for part in node.children() {
+            match part.kind() {
+                K::NAME_REF => name = Some(part),
+                K::ARG_LIST => parts.extend(self.values(part)),
+                K::GENERIC_ARG_LIST => {
+                    has_turbofish = true;
+                    self.children(part);
+                }
+                K::ATTR => {}
+                _ => parts.push(self.visit(part)),
+            }
         }
+        let name = name.filter(|_| !parts.is_empty())?;
+        let (range, name) = (self.range(name.range()), SmolStr::new(node.name()?));
+        self.body.may_call_old_method |= crate::infer::may_be_old_method(&name, parts.len());
+        self.facts.calls.push(MethodCall { name, has_turbofish, scope: self.scope, range });
+        Some(self.step(Step::Method((self.facts.calls.len() - 1) as u32, parts.into())))
     }
 }

@@ -1,5 +1,8 @@
 //! What one file declares and mentions, with no name resolved yet.
 
+use super::declared::{Item, ItemId, Type};
+use super::modules::{Include, ModuleFile};
+use super::steps::Body;
 use ra_ap_syntax::SmolStr;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
@@ -8,8 +11,6 @@ use std::ops::Range;
 pub(crate) type ScopeId = usize;
 /// An index into [`Facts::paths`].
 pub(crate) type PathId = usize;
-/// The paths that say what a type is: its own, or those of its bounds.
-pub(crate) type Hint = Vec<PathId>;
 
 pub(crate) struct Facts {
     pub(crate) scopes: Vec<Scope>,
@@ -17,12 +18,12 @@ pub(crate) struct Facts {
     /// A receiver comes before the call on it.
     pub(crate) calls: Vec<MethodCall>,
     pub(crate) impls: Vec<TraitImpl>,
-    /// Return types, by name for a free function and by `Type::name` for a method.
-    pub(crate) returns: Vec<(SmolStr, Hint)>,
-    pub(crate) aliases: Vec<(SmolStr, Hint)>,
-    pub(crate) fields: Vec<(SmolStr, Hint)>,
-    pub(crate) own_methods: Vec<SmolStr>,
+    pub(crate) items: Vec<Item>,
+    pub(crate) types: Vec<Type>,
+    /// Only those that call a method with the name of an old one.
+    pub(crate) bodies: Vec<Body>,
     pub(crate) public_types: Vec<SmolStr>,
+    pub(crate) includes: Vec<Include>,
 }
 
 impl Facts {
@@ -32,11 +33,11 @@ impl Facts {
             paths: Vec::new(),
             calls: Vec::new(),
             impls: Vec::new(),
-            returns: Vec::new(),
-            aliases: Vec::new(),
-            fields: Vec::new(),
-            own_methods: Vec::new(),
+            items: Vec::new(),
+            types: vec![Type::Unknown, Type::Plain, Type::Parameter(0)],
+            bodies: Vec::new(),
             public_types: Vec::new(),
+            includes: Vec::new(),
         }
     }
 }
@@ -46,8 +47,6 @@ impl Facts {
 pub(crate) struct Scope {
     pub(crate) parent: Option<ScopeId>,
     pub(crate) is_module: bool,
-    /// The folders that inline modules add to the path of a `mod name;`.
-    pub(crate) folder: String,
     pub(crate) names: FxHashMap<SmolStr, Vec<Binding>>,
     pub(crate) globs: Vec<Import>,
     pub(crate) macro_uses: Vec<PathId>,
@@ -56,10 +55,9 @@ pub(crate) struct Scope {
 pub(crate) enum Binding {
     Import(Import),
     InlineModule(ScopeId),
-    /// `mod name;`, with its `#[path]`.
-    FileModule(Option<String>),
-    Type,
-    Value,
+    FileModule(ModuleFile),
+    Type(ItemId),
+    Value(ItemId),
 }
 
 #[derive(Clone, Copy)]
@@ -98,37 +96,8 @@ pub(crate) struct TraitImpl {
 
 pub(crate) struct MethodCall {
     pub(crate) name: SmolStr,
-    pub(crate) arguments: usize,
     pub(crate) has_turbofish: bool,
-    /// The parameters of its first argument, if that is a closure.
-    pub(crate) closure_arity: Option<usize>,
-    pub(crate) receiver: Origin,
-    /// The variable or field, if the receiver is one.
-    pub(crate) receiver_name: Option<SmolStr>,
-    pub(crate) destination: Option<Destination>,
     pub(crate) scope: ScopeId,
+    /// The bytes of the name.
     pub(crate) range: Range<usize>,
-}
-
-/// Where a value comes from.
-#[derive(Clone)]
-pub(crate) enum Origin {
-    Unknown,
-    /// A literal, a range, a tuple or the like.
-    Plain,
-    Typed(Hint),
-    Field(SmolStr),
-    Call(PathId),
-    /// An index into [`Facts::calls`].
-    Method(usize),
-    /// One element of a tuple, such as a half of a channel.
-    Part(Box<Origin>, usize),
-    /// After `?`, `unwrap` or `try!`.
-    Unwrapped(Box<Origin>),
-}
-
-/// Where the result of a call goes.
-pub(crate) enum Destination {
-    Typed(Hint),
-    ArgumentOf(PathId),
 }

@@ -1,261 +1,223 @@
-//! Declarations: modules, imports, types, functions and impls.
+//! Declarations: types, traits, functions and impls.
 
+use super::declared::*;
 use super::facts::*;
-use super::walker::{Walker, name_of};
-use ra_ap_syntax::ast::{self, HasName, HasVisibility, Item};
-use ra_ap_syntax::{AstNode, SmolStr, SyntaxKind as K, SyntaxNode, TextRange};
+use super::steps::Step;
+use super::syntax::Node;
+use super::walker::Walker;
+use ra_ap_syntax::{AstNode, SmolStr, SyntaxKind as K, ast};
 
 /// Plain `pub`, not `pub(crate)`.
-fn is_exported(node: &SyntaxNode) -> bool {
-    node.children().find(|child| child.kind() == K::VISIBILITY).is_some_and(|it| it.text() == "pub")
+fn is_exported(node: Node<'_>) -> bool {
+    node.child(K::VISIBILITY).is_some_and(|it| it.text() == "pub")
 }
 
-fn attribute(node: &SyntaxNode, name: &str) -> Option<String> {
-    let texts = node
-        .children()
-        .filter(|child| child.kind() == K::ATTR)
-        .map(|attribute| attribute.text().to_string());
-    texts.into_iter().find(|text| {
-        text.trim_start_matches(['#', '[', ' '])
-            .strip_prefix(name)
-            .is_some_and(|rest| rest.starts_with([' ', '=', '(', ']']))
+pub(super) fn has_attribute(node: Node<'_>, name: &str) -> bool {
+    node.those(|kind| kind == K::ATTR).any(|attribute| {
+        let rest = attribute.text().trim_start_matches(['#', '[', ' ']).strip_prefix(name);
+        rest.is_some_and(|rest| rest.starts_with([' ', '=', '(', ']']))
     })
 }
 
+fn name_of(node: Node<'_>) -> SmolStr {
+    node.name().unwrap_or_default().into()
+}
+
 impl Walker<'_> {
-    pub(super) fn item(&mut self, item: &Item) {
-        let node = item.syntax();
-        let in_trait = node
-            .parent()
-            .and_then(|list| list.parent())
-            .is_some_and(|owner| owner.kind() == K::TRAIT);
+    pub(super) fn item(&mut self, node: Node<'_>) {
+        let list = node.parent().filter(|parent| parent.kind() == K::ASSOC_ITEM_LIST);
+        let owner = self.owner.filter(|_| list.is_some());
+        let in_trait = list.and_then(|list| list.parent()).is_some_and(|it| it.kind() == K::TRAIT);
         let was_public = self.public;
         self.public = if in_trait { was_public } else { is_exported(node) };
-        let outer_parameters = self.type_parameters.len();
-        let name = node
-            .children()
-            .find_map(ast::Name::cast)
-            .map(|name| name_of(&name))
-            .unwrap_or_default();
-        let is_associated = node.parent().is_some_and(|parent| parent.kind() == K::ASSOC_ITEM_LIST);
-        if let Some(generic) = ast::AnyHasGenericParams::cast(node.clone()) {
-            self.generics(&generic);
-        }
-        match item {
-            Item::Use(item) => item
-                .use_tree()
-                .into_iter()
-                .for_each(|tree| self.use_tree(&tree, &[], false, item.visibility().is_some())),
-            Item::ExternCrate(item) => self.extern_crate(item),
-            Item::Module(item) => self.module(item, name),
-            Item::Impl(item) => self.implementation(item),
-            Item::Fn(item) => self.function(item, name, is_associated),
-            Item::MacroRules(item) => {
-                for body in item
-                    .token_tree()
-                    .iter()
-                    .flat_map(|rules| rules.syntax().children().skip(1).step_by(2))
-                {
-                    self.in_block_scope(|walker| walker.macro_body(&body, false));
+        match node.kind() {
+            K::USE => {
+                if let Some(tree) = node.child(K::USE_TREE) {
+                    self.use_tree(tree, &[], false, node.has(K::VISIBILITY));
+                }
+            }
+            K::EXTERN_CRATE => self.extern_crate(node),
+            K::MODULE => self.module(node, name_of(node)),
+            K::MACRO_RULES => {
+                let rules = node.child(K::TOKEN_TREE).into_iter();
+                for body in rules.flat_map(|rules| rules.children().skip(1).step_by(2)) {
+                    self.in_block_scope(|walker| walker.macro_body(body, false));
                 }
             }
             _ => {
-                let is_value = matches!(item, Item::Const(_) | Item::Static(_));
-                if !is_associated {
-                    self.bind(name.clone(), if is_value { Binding::Value } else { Binding::Type });
-                    self.facts.public_types.extend(Some(name.clone()).filter(|_| self.public));
-                }
-                for child in node.children().filter(|child| {
-                    !matches!(child.kind(), K::GENERIC_PARAM_LIST | K::WHERE_CLAUSE)
-                }) {
-                    match (item, child.kind()) {
-                        (Item::Struct(_), K::RECORD_FIELD_LIST | K::TUPLE_FIELD_LIST) => {
-                            self.fields(&child)
-                        }
-                        (_, _) => {
-                            if let (Origin::Typed(hint), Item::TypeAlias(_), false) =
-                                (self.visit(&child), item, is_associated)
-                            {
-                                self.facts.aliases.push((name.clone(), hint));
-                            }
-                        }
-                    }
-                }
+                // Only a member sees the type parameters around it.
+                let seen = if owner.is_some() { self.type_parameters.clone() } else { Vec::new() };
+                let outer = std::mem::replace(&mut self.type_parameters, seen);
+                self.declaration(node, owner);
+                self.type_parameters = outer;
             }
         }
-        self.type_parameters.truncate(outer_parameters);
         self.public = was_public;
     }
 
-    fn bind(&mut self, name: SmolStr, binding: Binding) {
-        self.facts.scopes[self.scope].names.entry(name).or_default().push(binding);
+    fn declaration(&mut self, node: Node<'_>, owner: Option<ItemId>) {
+        let (name, is_pub) = (name_of(node), self.public);
+        let generics = self.generics(node);
+        let id =
+            self.declare(Item { name: name.clone(), owner, generics, is_pub, ..Item::default() });
+        let kind = match node.kind() {
+            K::IMPL => self.implementation(node, id),
+            K::FN => self.function(node, id),
+            K::STRUCT | K::UNION => ItemKind::Struct(self.fields(node, false)),
+            K::ENUM => self.enumeration(node, id),
+            K::TRAIT => {
+                let supertraits = self.bounds(node.child(K::TYPE_BOUND_LIST));
+                self.members(node, id);
+                ItemKind::Trait { supertraits }
+            }
+            K::TYPE_ALIAS => {
+                let bounds = self.bounds(node.child(K::TYPE_BOUND_LIST));
+                ItemKind::Alias(self.type_in(node).unwrap_or(bounds))
+            }
+            K::CONST | K::STATIC => {
+                let ty = self.type_in(node).unwrap_or(Type::UNKNOWN);
+                node.those(ast::Expr::can_cast).for_each(|it| _ = self.visit(it));
+                ItemKind::Constant(ty)
+            }
+            _ => {
+                self.children(node);
+                ItemKind::Other
+            }
+        };
+        match kind {
+            _ if owner.is_some() => {}
+            ItemKind::Impl { .. } => {}
+            ItemKind::Function { .. } | ItemKind::Constant(_) => {
+                self.bind(name, Binding::Value(id))
+            }
+            _ => {
+                self.facts.public_types.extend(is_pub.then(|| name.clone()));
+                self.bind(name, Binding::Type(id));
+            }
+        }
+        self.facts.items[id as usize].kind = kind;
     }
 
-    fn in_scope<R>(
-        &mut self,
-        is_module: bool,
-        folder: String,
-        f: impl FnOnce(&mut Self) -> R,
-    ) -> R {
+    fn declare(&mut self, item: Item) -> ItemId {
+        self.facts.items.push(item);
+        (self.facts.items.len() - 1) as ItemId
+    }
+
+    pub(super) fn bind(&mut self, name: SmolStr, binding: Binding) {
+        let bindings = self.facts.scopes[self.scope].names.entry(name);
+        bindings.or_insert_with(|| Vec::with_capacity(1)).push(binding);
+    }
+
+    pub(super) fn in_scope<R>(&mut self, is_module: bool, f: impl FnOnce(&mut Self) -> R) -> R {
         let parent = std::mem::replace(&mut self.scope, self.facts.scopes.len());
-        self.facts.scopes.push(Scope {
-            parent: Some(parent),
-            is_module,
-            folder,
-            ..Scope::default()
-        });
+        self.facts.scopes.push(Scope { parent: Some(parent), is_module, ..Scope::default() });
         let result = f(self);
         self.scope = parent;
         result
     }
 
     pub(super) fn in_block_scope<R>(&mut self, f: impl FnOnce(&mut Self) -> R) -> R {
-        self.in_scope(false, self.facts.scopes[self.scope].folder.clone(), f)
+        self.in_scope(false, f)
     }
 
-    fn module(&mut self, module: &ast::Module, name: SmolStr) {
-        let path = attribute(module.syntax(), "path")
-            .and_then(|text| Some(text.split('"').nth(1)?.to_owned()));
-        let Some(items) = module.item_list() else {
-            return self.bind(name, Binding::FileModule(path));
-        };
-        let folder = format!(
-            "{}{}/",
-            self.facts.scopes[self.scope].folder,
-            path.as_deref().unwrap_or(&name)
-        );
-        self.bind(name, Binding::InlineModule(self.facts.scopes.len()));
-        self.public = false;
-        self.in_scope(true, folder, |walker| walker.children(items.syntax()));
-    }
-
-    fn use_tree(
-        &mut self,
-        tree: &ast::UseTree,
-        prefix: &[SmolStr],
-        mut absolute: bool,
-        is_pub: bool,
-    ) {
-        let mut segments = prefix.to_vec();
-        absolute |= prefix.is_empty()
-            && tree.syntax().first_token().is_some_and(|token| token.kind() == K::COLON2);
-        segments.extend(
-            tree.path()
-                .iter()
-                .flat_map(ast::Path::segments)
-                .filter_map(|segment| segment.name_ref())
-                .map(|name| name_of(&name)),
-        );
-        if let Some(list) = tree.use_tree_list() {
-            return list
-                .use_trees()
-                .for_each(|tree| self.use_tree(&tree, &segments, absolute, is_pub));
-        }
-        if segments.len() > 1 {
-            segments.pop_if(|last| last == "self");
-        }
-        let name = match tree.rename() {
-            Some(rename) => rename.name().map_or("_".into(), |name| name_of(&name)),
-            None => segments.last().cloned().unwrap_or_default(),
-        };
-        let import = Import {
-            path: self.record(segments, absolute, Role::Import, tree.syntax().text_range()),
-            is_pub,
-        };
-        if tree.star_token().is_some() {
-            self.facts.scopes[self.scope].globs.push(import)
-        } else {
-            self.bind(name, Binding::Import(import))
-        }
-    }
-
-    fn extern_crate(&mut self, item: &ast::ExternCrate) {
-        let Some(name) = item.name_ref() else { return };
-        let path =
-            self.record(vec![name_of(&name)], false, Role::ExternCrate, name.syntax().text_range());
-        let alias = item
-            .rename()
-            .and_then(|rename| rename.name())
-            .map_or_else(|| name_of(&name), |alias| name_of(&alias));
-        self.bind(alias, Binding::Import(Import { path, is_pub: item.visibility().is_some() }));
-        if attribute(item.syntax(), "macro_use").is_some() {
-            self.facts.scopes[self.scope].macro_uses.push(path);
-        }
-    }
-
-    fn fields(&mut self, list: &SyntaxNode) {
+    /// The fields of a struct or a variant. Those of a variant are as public as its enum.
+    fn fields(&mut self, owner: Node<'_>, of_variant: bool) -> Fields {
         let owner_is_public = self.public;
-        for field in list.children() {
-            self.public = owner_is_public && is_exported(&field);
-            let hint = field.children().find_map(ast::Type::cast).map(|ty| self.hint(&ty));
-            self.facts.fields.extend(
-                field.children().find_map(ast::Name::cast).map(|name| name_of(&name)).zip(hint),
-            );
+        let (mut named, mut positional) = (Vec::new(), Vec::new());
+        let list = owner.those(ast::FieldList::can_cast);
+        for field in list.flat_map(Node::children) {
+            self.public = owner_is_public && (of_variant || is_exported(field));
+            let Some(ty) = self.type_in(field) else { continue };
+            match field.name() {
+                Some(name) => named.push((SmolStr::new(name), ty)),
+                None => positional.push(ty),
+            }
         }
+        self.public = owner_is_public;
+        named.sort();
+        Fields { named: named.into(), positional: positional.into() }
     }
 
-    fn implementation(&mut self, item: &ast::Impl) {
-        let of = item.trait_().map(|ty| self.hint(&ty));
-        let hint = item.self_ty().map(|ty| self.hint(&ty)).unwrap_or_default();
-        let for_type = hint
-            .first()
-            .and_then(|&id| self.facts.paths[id].segments.last().cloned())
-            .unwrap_or_default();
-        let Some((keyword, body)) = item.impl_token().zip(item.assoc_item_list()) else { return };
-        if let Some(&of) = of.as_ref().and_then(|hint| hint.first()) {
-            let header = self.range(TextRange::new(
-                keyword.text_range().start(),
-                body.syntax().text_range().start(),
-            ));
+    fn enumeration(&mut self, item: Node<'_>, id: ItemId) -> ItemKind {
+        let mut variants = Vec::new();
+        let list = item.child(K::VARIANT_LIST).into_iter();
+        for variant in list.flat_map(|list| list.those(|kind| kind == K::VARIANT)) {
+            let name = name_of(variant);
+            let kind = ItemKind::Variant(self.fields(variant, true));
+            let variant = Item { name: name.clone(), owner: Some(id), kind, ..Item::default() };
+            variants.push((name, self.declare(variant)));
+        }
+        variants.sort();
+        ItemKind::Enum { variants: variants.into() }
+    }
+
+    fn members(&mut self, item: Node<'_>, owner: ItemId) {
+        let outer = self.owner.replace(owner);
+        item.child(K::ASSOC_ITEM_LIST).into_iter().for_each(|list| self.children(list));
+        self.owner = outer;
+    }
+
+    fn implementation(&mut self, item: Node<'_>, id: ItemId) -> ItemKind {
+        let (of, for_type) = item.trait_and_type();
+        let of = of.map(|ty| self.ty(ty));
+        let for_type = for_type.map_or(Type::UNKNOWN, |ty| self.ty(ty));
+        if let Some(of) = of.and_then(|of| self.facts.path_of(of))
+            && let Some((keyword, body)) =
+                item.child(K::IMPL_KW).zip(item.child(K::ASSOC_ITEM_LIST))
+        {
+            let body = body.range();
+            let name =
+                self.facts.path_of(for_type).and_then(|id| self.facts.paths[id].segments.last());
             self.facts.impls.push(TraitImpl {
                 of,
-                for_type: for_type.clone(),
-                header,
-                end: self.range(body.syntax().text_range()).end,
+                for_type: name.cloned().unwrap_or_default(),
+                header: self.range(keyword.range().start..body.start),
+                end: self.range(body).end,
             });
         }
-        let outer = self.implementing.replace((for_type, hint, of.is_some()));
-        self.children(body.syntax());
-        self.implementing = outer;
+        self.members(item, id);
+        ItemKind::Impl { of, for_type }
     }
 
-    fn function(&mut self, item: &ast::Fn, name: SmolStr, is_associated: bool) {
-        let outer_variables = std::mem::take(&mut self.variables);
-        for attribute in item.syntax().children().filter(|child| child.kind() == K::ATTR) {
+    fn function(&mut self, item: Node<'_>, id: ItemId) -> ItemKind {
+        for attribute in item.children().take_while(|child| child.kind() == K::ATTR) {
             // Such as `#[tokio::main]`.
             if let Some(path) = attribute
                 .descendants()
-                .find_map(ast::Path::cast)
-                .filter(|path| path.qualifier().is_some())
+                .find(|it| it.kind() == K::PATH)
+                .filter(|path| path.has(K::PATH))
             {
                 let was_public = std::mem::replace(&mut self.public, false);
-                self.path(&path, Role::Macro);
+                self.path(path, Role::Macro);
                 self.public = was_public;
             }
         }
-        item.param_list().into_iter().for_each(|list| self.children(list.syntax()));
-        let returns = item
-            .ret_type()
-            .and_then(|it| it.ty())
-            .map(|ty| self.hint(&ty))
-            .filter(|_| item.async_token().is_none())
-            .unwrap_or_default();
-        let key = match self.implementing.as_ref().filter(|_| is_associated) {
-            Some((owner, _, is_of_trait)) => {
-                self.facts.own_methods.extend(Some(name.clone()).filter(|_| !is_of_trait));
-                format!("{owner}::{name}").into()
+        let (mut signature, mut receiver) = (Vec::new(), None);
+        self.in_body(Some(id), |walker| {
+            for parameter in item.child(K::PARAM_LIST).into_iter().flat_map(Node::children) {
+                let written = walker.type_in(parameter);
+                if parameter.kind() == K::SELF_PARAM {
+                    let is_borrowed = parameter.has(K::AMP);
+                    receiver = Some(if is_borrowed { Receiver::Borrowed } else { Receiver::Owned });
+                    signature.push(Type::SELF);
+                    let value = walker.step(Step::Declared(Type::SELF));
+                    walker.body.variables.push(("self".into(), value));
+                } else {
+                    signature.push(written.unwrap_or(Type::UNKNOWN));
+                    let value = walker.step(Step::Declared(written.unwrap_or(Type::UNKNOWN)));
+                    walker.patterns_in(parameter, value);
+                }
             }
-            None => name.clone(),
-        };
-        self.facts.returns.push((key, returns.clone()));
-        if !is_associated {
-            self.bind(name, Binding::Value);
-        }
-        self.public = false;
-        if let Some(body) = item.body() {
-            let result = self.visit(body.syntax());
-            self.send(&result, || Destination::Typed(returns));
-        }
-        self.variables = outer_variables;
+            let result = item.child(K::RET_TYPE).and_then(|it| walker.type_in(it));
+            let result = result.unwrap_or(Type::PLAIN);
+            let is_async = item.has(K::ASYNC_KW);
+            signature.push(if is_async { Type::PLAIN } else { result });
+            walker.public = false;
+            if let Some(body) = item.child(K::BLOCK_EXPR) {
+                let result = walker.step(Step::Declared(result));
+                walker.returning(result, body);
+            }
+        });
+        ItemKind::Function { signature: signature.into(), receiver }
     }
 }

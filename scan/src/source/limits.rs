@@ -1,6 +1,7 @@
 //! Refuses, from the tokens alone, a file whose tree would be too deep to parse or to walk.
 
-use ra_ap_parser::{LexedStr, SyntaxKind, T};
+use super::tokens::Token;
+use ra_ap_parser::{SyntaxKind, T};
 
 const MOST_BRACKETS: usize = 256;
 /// Operators nest without brackets, as in `!!!x` or `a + b + c`.
@@ -14,11 +15,11 @@ struct Level {
     across_commas: usize,
 }
 
-pub(super) fn check_depth(tokens: &LexedStr<'_>) -> Result<(), String> {
+pub(super) fn check_depth(tokens: &[Token<'_>]) -> Result<(), String> {
     let mut outer: Vec<(Level, usize)> = Vec::new();
     let (mut level, mut held) = (Level::default(), 0);
     let (mut previous, mut in_closure_head) = (SyntaxKind::EOF, false);
-    for kind in (0..tokens.len()).map(|index| tokens.kind(index)).filter(|kind| !kind.is_trivia()) {
+    for kind in tokens.iter().map(|token| token.kind) {
         let starts_anew = previous == T!['}']
             && !matches!(kind, T![else] | T![as])
             && (kind == T![#] || !kind.is_punct());

@@ -1,35 +1,86 @@
 //! Reads one file into the facts that the rules need. The syntax tree is not kept.
 
+mod declarations;
+mod declared;
+mod doctests;
 mod expressions;
 mod facts;
+mod imports;
 mod items;
 mod limits;
+mod links;
+mod macros;
+mod modules;
+mod outline;
+mod patterns;
+mod shapes;
+mod steps;
+mod syntax;
 mod text;
+mod tokens;
 mod tree;
+mod types;
 mod walker;
 
+pub(crate) use declared::*;
 pub(crate) use facts::*;
-pub(crate) use text::read_text;
+pub(crate) use links::{Link, Linked, Module, Reach};
+pub(crate) use outline::{Outline, is_test_only};
+pub(crate) use steps::*;
+pub(crate) use syntax::{Node, NodeId, Syntax};
+pub(crate) use text::{is_in_name, read_text};
+pub(crate) use tokens::{Token, Tokens};
+pub(crate) use tree::build as build_tree;
+pub(crate) use walker::facts_of;
 
+use crate::hazards::Bodies;
 use ra_ap_syntax::Edition;
 use std::path::Path;
 
 pub(crate) struct Problem {
     pub(crate) message: String,
-    pub(crate) skipped: bool,
+    pub(crate) severity: Severity,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Severity {
+    Remark,
+    /// The parser objected, and went on.
+    Syntax,
+    /// Code was left out.
+    Skipped,
 }
 
 pub(crate) struct Source {
     pub(crate) text: String,
     pub(crate) facts: Facts,
+    pub(crate) outline: Outline,
+    pub(crate) bodies: Bodies,
     /// Each silenced rule, with the line at which it is silenced.
     pub(crate) allowed: Vec<(usize, String)>,
     pub(crate) problems: Vec<Problem>,
+    pub(crate) links: Vec<Link>,
+    /// The code of the examples in its documentation, until that is read.
+    pub(crate) doctests: Option<String>,
+}
+
+impl Default for Source {
+    fn default() -> Self {
+        Self {
+            text: String::new(),
+            facts: Facts::new(),
+            outline: Outline::default(),
+            bodies: Bodies::default(),
+            allowed: Vec::new(),
+            problems: Vec::new(),
+            links: Vec::new(),
+            doctests: None,
+        }
+    }
 }
 
 pub(crate) fn read(path: &Path, edition: Edition) -> Source {
-    // The parser asserts that it makes progress, and one file must not end the scan.
-    let parsed = std::panic::catch_unwind(|| {
+    or_skipped(|| {
         let source = parse(read_text(path)?, edition)?;
         // A file that no `mod` names may have been left behind in the first edition.
         let may_be_older = edition != Edition::Edition2015 && !source.problems.is_empty();
@@ -37,55 +88,64 @@ pub(crate) fn read(path: &Path, edition: Edition) -> Source {
         older
             .filter(|older| older.as_ref().is_ok_and(|it| it.problems.is_empty()))
             .unwrap_or(Ok(source))
-    });
+    })
+}
+
+/// Reads a file without its comments and the bodies of its functions. Positions are not the file's.
+pub(crate) fn read_declarations(path: &Path, edition: Edition) -> Source {
+    or_skipped(|| parse(declarations::only(&read_text(path)?), edition))
+}
+
+/// Reads the [`Source::doctests`] of `text`, at the positions that they have there.
+pub(crate) fn read_doctests(code: String, text: &str, edition: Edition) -> Source {
+    Source { text: text.into(), outline: Outline::default(), ..or_skipped(|| parse(code, edition)) }
+}
+
+fn or_skipped(read: impl FnOnce() -> Result<Source, String> + std::panic::UnwindSafe) -> Source {
+    // The parser asserts that it makes progress, and one file must not end the scan.
+    let parsed = std::panic::catch_unwind(read);
     parsed.unwrap_or_else(|_| Err("the parser gave up on it".into())).unwrap_or_else(|cause| {
+        let message = format!("not scanned: {cause}");
         Source {
-            text: String::new(),
-            facts: Facts::new(),
-            allowed: Vec::new(),
-            problems: vec![Problem { message: format!("not scanned: {cause}"), skipped: true }],
+            problems: vec![Problem { message, severity: Severity::Skipped }],
+            ..Source::default()
         }
     })
 }
 
 fn parse(text: String, edition: Edition) -> Result<Source, String> {
-    let tokens = ra_ap_parser::LexedStr::new(edition, &text);
-    limits::check_depth(&tokens)?;
-    let allowed = text::allowances(&tokens);
-    let mut cache = rowan::NodeCache::default();
-    let (root, errors) = tree::build(&tokens, edition, &mut cache);
+    let tokens = Tokens::new(&text, edition);
+    limits::check_depth(&tokens.solid)?;
+    let allowed = text::allowances(&tokens.all);
+    let (syntax, errors) = tree::build_file(&tokens);
+    let mut links = links::find(&tokens.solid, &text);
+    let doctests = doctests::code(&tokens.all);
     drop(tokens);
     let mut problems = Vec::new();
-    let mut warn = |message, skipped| problems.push(Problem { message, skipped });
-    // A trait's methods needed no parameter names in 2015. The parser objects, and recovers.
-    let is_real = |(_, error): &&(usize, String)| {
-        edition != Edition::Edition2015 || error != "missing type for function parameter"
-    };
-    if let Some((offset, error)) = errors.iter().find(is_real) {
+    let mut warn = |message, severity| problems.push(Problem { message, severity });
+    if let Some((offset, error)) = errors.first() {
         let line = 1 + text.bytes().take(*offset).filter(|byte| *byte == b'\n').count();
         warn(
             format!("parsed only in part, and scanned as far as it goes: line {line}: {error}"),
-            false,
+            Severity::Syntax,
         );
     }
-    let is_rule = |id: &str| {
-        crate::reference::rules()
-            .iter()
-            .chain(crate::reference::hazards())
-            .any(|rule| rule.id == id)
-    };
+    let is_rule = |id: &str| futures_migrate_reference::all_rules().any(|rule| rule.id == id);
     for (line, rule) in allowed.iter().filter(|(_, rule)| !is_rule(rule)) {
-        warn(format!("line {line} is allowed {rule:?}, which is not a rule"), false);
+        warn(format!("line {line} is allowed {rule:?}, which is not a rule"), Severity::Remark);
     }
-    let (facts, macros_too_deep) = walker::collect(&root, &text, edition, cache);
+    let root = syntax.root();
+    let (mut facts, macros_too_deep) = walker::collect(root, edition);
     if macros_too_deep {
         warn(
             format!(
                 "macro calls nested more than {} deep are not scanned",
                 walker::MOST_MACRO_DEPTH
             ),
-            true,
+            Severity::Skipped,
         );
     }
-    Ok(Source { text, facts, allowed, problems })
+    let (outline, bodies) = (Outline::of(root), Bodies::keep(root));
+    facts.place_links(&mut links, &outline);
+    Ok(Source { text, facts, outline, bodies, allowed, problems, links, doctests })
 }

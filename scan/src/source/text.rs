@@ -10,10 +10,11 @@ const MOST_BYTES: u64 = 8 << 20;
 pub(crate) fn read_text(path: &Path) -> Result<String, String> {
     let unreadable = |error: std::io::Error| format!("it cannot be read: {error}");
     // Opening a named pipe would block.
-    if !path.metadata().map_err(unreadable)?.is_file() {
+    let metadata = path.metadata().map_err(unreadable)?;
+    if !metadata.is_file() {
         return Err("it is not a regular file".into());
     }
-    let mut bytes = Vec::new();
+    let mut bytes = Vec::with_capacity(metadata.len().min(MOST_BYTES) as usize + 1);
     std::fs::File::open(path)
         .and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes))
         .map_err(unreadable)?;
@@ -26,13 +27,10 @@ pub(crate) fn read_text(path: &Path) -> Result<String, String> {
     {
         return Err("it is UTF-16 or binary, which Rust does not accept: save it as UTF-8".into());
     }
-    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
-    let mut text = String::with_capacity(bytes.len());
-    for chunk in bytes.utf8_chunks() {
-        text.push_str(chunk.valid());
-        // One character for each byte, so that columns after Latin-1 text stay right.
-        text.extend(chunk.invalid().iter().map(|_| char::REPLACEMENT_CHARACTER));
+    if bytes.starts_with("\u{feff}".as_bytes()) {
+        bytes.drain(..'\u{feff}'.len_utf8());
     }
+    let text = String::from_utf8(bytes).unwrap_or_else(|error| lossy(error.as_bytes()));
     Ok(if text.contains('\r') {
         text.replace("\r\n", "\n").replace('\r', if text.contains('\n') { " " } else { "\n" })
     } else {
@@ -40,11 +38,21 @@ pub(crate) fn read_text(path: &Path) -> Result<String, String> {
     })
 }
 
+fn lossy(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        // One character for each byte, so that columns after Latin-1 text stay right.
+        text.extend(chunk.invalid().iter().map(|_| char::REPLACEMENT_CHARACTER));
+    }
+    text
+}
+
 /// `// futures-migrate: allow(rule)` holds for its own line, or the next line of code if it stands alone.
 pub(super) fn allowances(tokens: &LexedStr<'_>) -> Vec<(usize, String)> {
     const MARK: &str = "futures-migrate: allow(";
     let (mut allowed, mut waiting) = (Vec::new(), Vec::new());
-    if !tokens.as_str().contains(MARK) {
+    if memchr::memmem::find(tokens.as_str().as_bytes(), MARK.as_bytes()).is_none() {
         return allowed;
     }
     let (mut line, mut last_code_line) = (1, 0);
@@ -53,8 +61,11 @@ pub(super) fn allowances(tokens: &LexedStr<'_>) -> Vec<(usize, String)> {
         match tokens.kind(index) {
             SyntaxKind::WHITESPACE => {}
             SyntaxKind::COMMENT => {
+                let is_doc = text.starts_with("///") || text.starts_with("//!");
                 let rules = text
                     .split_once(MARK)
+                    // In documentation, a comment in a comment belongs to an example.
+                    .filter(|(before, _)| !is_doc || !before[3..].contains("//"))
                     .and_then(|(_, rest)| rest.split_once(')'))
                     .into_iter()
                     .flat_map(|(list, _)| list.split(','));
@@ -73,4 +84,9 @@ pub(super) fn allowances(tokens: &LexedStr<'_>) -> Vec<(usize, String)> {
         line += text.matches('\n').count();
     }
     allowed
+}
+
+/// Whether `c` can be a part of a Rust name.
+pub(crate) fn is_in_name(c: char) -> bool {
+    c.is_alphanumeric() || c == '_'
 }

@@ -1,8 +1,17 @@
 //! Scans trees that the tests write.
 
 mod bad_input;
+mod baseline;
+mod comments;
+mod dependencies;
+mod faults;
+mod files;
 mod fixtures;
+mod hazards;
+mod inference;
+mod plan;
 mod summary;
+mod uses;
 
 use futures_migrate_scan::Report;
 use std::path::Path;
@@ -23,7 +32,7 @@ fn tree<C: AsRef<[u8]>>(files: impl IntoIterator<Item = (impl AsRef<Path>, C)>) 
 
 fn try_scan(path: &Path) -> Result<Report, futures_migrate_scan::Error> {
     let (path, (done, result)) = (path.to_owned(), std::sync::mpsc::channel());
-    std::thread::spawn(move || done.send(futures_migrate_scan::scan(&path, &|_, _| {})));
+    std::thread::spawn(move || drop(done.send(futures_migrate_scan::scan(&path, &|_, _| {}))));
     result.recv_timeout(std::time::Duration::from_secs(60)).expect("the scan ends")
 }
 
