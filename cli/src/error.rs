@@ -21,6 +21,12 @@ pub(crate) enum Error {
     Input(std::io::Error),
     #[error(transparent)]
     Scan(#[from] futures_migrate_scan::Error),
+    #[error(transparent)]
+    Baseline(#[from] futures_migrate_scan::BaselineError),
+    #[error(transparent)]
+    Exact(#[from] futures_migrate_scan::exact::Error),
+    #[error("nothing compiled, so an exact baseline can be neither written nor compared")]
+    NothingCompiled,
     #[error("cannot write the output: {0}")]
     Output(std::io::Error),
     #[error("cannot format the output")]

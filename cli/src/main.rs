@@ -30,7 +30,7 @@ enum Command {
     Show(commands::show::Arguments),
     /// Explain a hazard, an old API, an error message or a build log
     Explain(commands::explain::Arguments),
-    /// Report what a package or workspace still has to port, without building it
+    /// Report what a package or workspace still has to port. Only --exact builds it
     Scan(commands::scan::Arguments),
 }
 
@@ -43,6 +43,9 @@ enum Outcome {
 }
 
 fn main() -> ExitCode {
+    if let Some(status) = futures_migrate_scan::exact::wrap_rustc() {
+        return status;
+    }
     let command = Arguments::parse().command;
     // Rendered first, so that a closed pipe does not change the exit status.
     let mut text = String::new();

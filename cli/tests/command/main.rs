@@ -1,10 +1,13 @@
 //! The command as a user runs it.
 
+mod exact;
 mod explain;
+#[cfg(target_os = "linux")]
+mod limits;
+mod scan;
 
 use serde_json::Value;
 use std::process::{Command, Stdio};
-use tempfile::TempDir;
 
 struct Run {
     status: Option<i32>,
@@ -39,22 +42,6 @@ fn finish(command: &mut Command) -> Run {
 
 fn run(arguments: &[&str]) -> Run {
     finish(&mut command(arguments))
-}
-
-fn package(source: &str) -> TempDir {
-    let root = tempfile::tempdir().unwrap();
-    std::fs::write(
-        root.path().join("Cargo.toml"),
-        "[package]\nname = 'old'\nedition = '2018'\n[dependencies]\nfutures = '0.1'",
-    )
-    .unwrap();
-    std::fs::write(root.path().join("a file.rs"), source).unwrap();
-    root
-}
-
-fn scan(source: &str, flags: &[&str]) -> Run {
-    let root = package(source);
-    finish(command(&["scan"]).args(flags).current_dir(&root))
 }
 
 #[test]
@@ -109,76 +96,6 @@ fn show_lists_and_fits_the_width() {
         assert!(text.contains("a.join(b)") && text.contains("future::try_join(a, b).await"));
         assert!(text.lines().all(|line| line.len() <= width.parse().unwrap()));
     }
-}
-
-const TRAP: &str = "fn f() {\n\tfutures::future::join_all(v);\n}";
-
-#[test]
-fn scan_prints_a_diagnostic_and_sets_the_status() {
-    let found = scan(TRAP, &[]);
-    assert_eq!(found.status, Some(1));
-    for expected in [
-        "warning[join-all-short-circuit]",
-        "--> a file.rs:2:2",
-        "futures-migrate explain join-all-short-circuit",
-    ] {
-        assert!(found.out.contains(expected), "{}", found.out);
-    }
-    assert_eq!(scan("fn f() {}", &[]).status, Some(0));
-    assert_eq!(scan(TRAP, &["--rule", "bridge"]).status, Some(0));
-    assert_eq!(
-        [scan(TRAP, &["-p", "old"]).status, scan(TRAP, &["-p", "odd"]).status],
-        [Some(1), Some(2)]
-    );
-    let incomplete = scan(&"(".repeat(300), &[]);
-    assert!(
-        incomplete.status == Some(2)
-            && incomplete.out.contains("incomplete")
-            && incomplete.err.contains("a file.rs")
-    );
-}
-
-#[test]
-fn a_large_tree_gets_its_worst_findings_unless_all_are_asked_for() {
-    let source = "use futures::Future;\n".repeat(500) + TRAP;
-    let count = |flags| scan(&source, flags).out.matches("-->").count();
-    assert_eq!([count(&[]), count(&["--all"])], [20, 501]);
-    assert!(scan(&source, &[]).out.contains("join-all-short-circuit"));
-}
-
-#[test]
-fn scan_writes_json_and_sarif() {
-    let parse =
-        |format| serde_json::from_str::<Value>(&scan(TRAP, &["--format", format]).out).unwrap();
-    let finding = &parse("json")["findings"][0];
-    assert_eq!(
-        serde_json::json!([finding["rule"], finding["file"], finding["line"], finding["column"]]),
-        serde_json::json!(["join-all-short-circuit", "a file.rs", 2, 2])
-    );
-    let run = &parse("sarif")["runs"][0];
-    assert_eq!(run["results"][0]["ruleId"], run["tool"]["driver"]["rules"][0]["id"]);
-    assert_eq!(
-        run["results"][0]["locations"][0]["physicalLocation"]["artifactLocation"]["uri"],
-        "a%20file.rs"
-    );
-}
-
-#[test]
-fn control_characters_do_not_reach_the_terminal_and_long_lines_keep_their_column() {
-    let source = format!(
-        "/* {} \x1b[2J\x07\u{9b}\u{202e} */ use futures::Future; // futures-migrate: allow(\x1b[2J)",
-        "x".repeat(500)
-    );
-    let root = package(&source);
-    let run = finish(command(&["scan"]).current_dir(&root).env("CLICOLOR_FORCE", "1"));
-    assert!(run.out.contains("\x1b["), "colour was asked for");
-    let all = run.out + &run.err;
-    assert!(
-        !all.contains("\x1b[2J")
-            && !all.contains(['\x07', '\u{9b}', '\u{202e}'])
-            && all.contains("a file.rs:1:520"),
-        "{all}"
-    );
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! What `explain` prints when it is asked nothing.
 
-use super::markdown::Page;
+use crate::commands::page::Page;
 use futures_migrate_reference::{Section, errors, hazards, mappings, rules};
 
 pub(super) fn print(page: &mut Page) {

@@ -2,13 +2,12 @@
 
 mod index;
 mod input;
-mod markdown;
 
+use super::page::Page;
 use crate::{Error, Outcome, style};
 use futures_migrate_reference::{
     Answer, Explained, Section, errors, explain, hazards, mappings, rules,
 };
-use markdown::Page;
 use std::collections::HashSet;
 
 /// So many of the messages that have no answer are listed.
@@ -104,6 +103,9 @@ fn print_section(section: &Section, page: &mut Page) {
         .for_each(|risk| page.line("  risk of the obvious port: ", &risk.to_string()));
     page.blank();
     page.markdown(&section.explanation);
+    if let Some(condition) = &section.condition {
+        page.line("Where `scan` reports it: ", condition);
+    }
 }
 
 fn hazards_of(path: &str) -> impl Iterator<Item = &'static Section> {

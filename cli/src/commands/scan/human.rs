@@ -1,15 +1,24 @@
-//! The summary and the diagnostics.
+//! The report for a reader: what to do next, on a screen or two.
 
+use super::diagnostic::diagnostic;
+use super::{Arguments, next, obstacles, order};
+use crate::commands::page::Page;
 use crate::style::{self, printable};
-use annotate_snippets::{AnnotationKind, Level, Origin, Renderer, Snippet};
-use futures_migrate_reference::hazards;
-use futures_migrate_scan::{Confidence, Finding, Report};
-use std::collections::BTreeMap;
-use std::fmt::{self, Write};
+use futures_migrate_scan::{Confidence, Finding, Kind, Report};
 use std::io::Write as _;
 
-const SHOWN_BY_DEFAULT: usize = 20;
+/// The places that are shown under a plan.
+const WORST_SHOWN: usize = 4;
+/// After this many lines, half of them are enough.
+const FULL_PAGE: usize = 70;
+/// The places that are shown where the reader asked for a list, by a rule or a baseline.
+const LISTED: usize = 20;
 const WARNINGS_SHOWN: usize = 50;
+
+/// Such as `1 file` or `2 files`.
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
 
 pub(super) fn warn(report: &Report) {
     let mut warnings: Vec<_> = report.warnings.iter().collect();
@@ -32,141 +41,94 @@ pub(super) fn warn(report: &Report) {
     }
 }
 
-pub(super) fn print(report: &Report, all: bool, out: &mut String) -> fmt::Result {
-    if report.findings.is_empty() {
-        writeln!(out, "No findings in {} package(s).", report.packages.len())?;
-    } else {
-        summary(report, out)?;
-        let shown = if all || report.findings.len() <= SHOWN_BY_DEFAULT {
-            report.findings.iter().collect()
-        } else {
-            worst(&report.findings)
-        };
-        shown.iter().try_for_each(|finding| writeln!(out, "\n{}", diagnostic(finding)))?;
-        if shown.len() < report.findings.len() {
-            writeln!(
-                out,
-                "\nThese are the {} worst of {} findings. For more, use --all, --package or --rule.",
-                shown.len(),
-                report.findings.len()
-            )?;
+/// `filtered_out` is the number of findings that `--rule` took out of `report`.
+pub(super) fn render(report: &Report, arguments: &Arguments, filtered_out: usize) -> String {
+    let mut page = Page::new();
+    page.verbatim("", &headline(report, filtered_out));
+    let is_list = report.baseline.is_some() || !arguments.rules.is_empty();
+    if is_list {
+        let most = if arguments.all { usize::MAX } else { LISTED };
+        places(&mut page, report.findings.iter().take(most));
+        if let Some(more @ 1..) = report.findings.len().checked_sub(most) {
+            page.blank();
+            page.verbatim("", &format!("--all prints the other {more}."));
+        }
+    } else if !report.findings.is_empty() {
+        obstacles::first(&mut page, report, arguments.all);
+        order::print(&mut page, report, arguments.all);
+        obstacles::last(&mut page, report, arguments.all);
+        if arguments.all {
+            places(&mut page, report.findings.iter());
+        } else if let worst @ [_, ..] = &report.worst(WORST_SHOWN)[..] {
+            page.blank();
+            page.heading("The worst places");
+            for (index, finding) in worst.iter().enumerate() {
+                if index < WORST_SHOWN / 2 || page.text.lines().count() < FULL_PAGE {
+                    places(&mut page, [*finding].into_iter());
+                }
+            }
         }
     }
+    remarks(&mut page, report);
+    if !is_list {
+        next::print(&mut page, report, arguments);
+    }
     if !report.complete {
-        writeln!(
-            out,
-            "\n{}: some code was not scanned, as the warnings say.",
-            style::bad("The result is incomplete")
-        )?;
+        page.blank();
+        page.text += &style::bad("The result is incomplete");
+        page.text += ": some code was not scanned, as the warnings say.\n";
     }
-    Ok(())
+    page.text
 }
 
-fn summary(report: &Report, out: &mut String) -> fmt::Result {
-    let with_work: Vec<_> = report
-        .packages
-        .iter()
-        .filter(|it| it.uses + it.impls + it.hazards + it.bridges > 0)
-        .collect();
-    let likely =
-        report.findings.iter().filter(|finding| finding.confidence == Confidence::Likely).count();
-    writeln!(
-        out,
-        "{} findings, {likely} of them only likely, in {} of {} package(s). Port them in this order:\n",
-        report.findings.len(),
-        with_work.len(),
-        report.packages.len()
-    )?;
-    let width = with_work
-        .iter()
-        .map(|package| printable(&package.name).chars().count())
-        .max()
-        .unwrap_or(0)
-        .clamp(7, 60);
-    writeln!(
-        out,
-        "{}",
-        style::heading(format!("step  {:width$}   uses  impls  hazards  bridges", "package"))
-    )?;
-    for it in with_work {
-        let note = if it.exposes_old_types { "  old types in its public API" } else { "" };
-        writeln!(
-            out,
-            "{:>4}  {:width$}  {:>5}  {:>5}  {:>7}  {:>7}{note}",
-            it.step,
-            printable(&it.name),
-            it.uses,
-            it.impls,
-            it.hazards,
-            it.bridges
-        )?;
-    }
-    Ok(())
-}
-
-/// The worst risks first, with every rule once before any is repeated.
-fn worst(findings: &[Finding]) -> Vec<&Finding> {
-    let mut seen = BTreeMap::<_, usize>::new();
-    let mut ranked: Vec<_> = findings.iter().collect();
-    ranked.sort_by_key(|finding| finding.confidence != Confidence::Certain);
-    let repeats = ranked
-        .iter()
-        .map(|finding| *seen.entry(finding.rule).and_modify(|count| *count += 1).or_default());
-    let mut ranked: Vec<_> = repeats.zip(ranked.iter().copied()).collect();
-    let badness = |finding: &Finding| {
-        (
-            finding.risk.is_none(),
-            finding.risk,
-            finding.rule != "hand-written-impl",
-            finding.rule == "bridge",
-        )
+fn headline(report: &Report, filtered_out: usize) -> String {
+    let packages = counted(report.packages.len(), "package");
+    let noun = if report.baseline.is_some() { "new finding" } else { "finding" };
+    let mut text = match report.findings.len() {
+        0 if report.complete => format!("No {noun}s in {packages}."),
+        0 => format!("No {noun}s in what could be scanned of {packages}."),
+        count => format!("{} in {packages}.", counted(count, noun)),
     };
-    ranked.sort_by_key(|(repeats, finding)| (*repeats, badness(finding)));
-    let mut worst: Vec<_> =
-        ranked.into_iter().take(SHOWN_BY_DEFAULT).map(|(_, finding)| finding).collect();
-    worst.sort_by_key(|finding| badness(finding));
-    worst
+    let is_guess = |it: &&Finding| it.confidence == Confidence::Likely && it.kind != Kind::Fault;
+    match (report.findings.iter().filter(is_guess).count(), report.exact) {
+        (0, _) => {}
+        (likely, true) => {
+            text += &format!(" Only likely, as the compiler did not confirm them: {likely}.")
+        }
+        (likely, false) => {
+            text += &format!(" Only likely: {likely}. With --exact, the compiler tells.")
+        }
+    }
+    if filtered_out > 0 {
+        text += &format!(" Of other rules: {filtered_out}.");
+    }
+    if let Some(baseline) = report.baseline {
+        text += &format!(" Still to do: {}.", baseline.known);
+        if baseline.gone > 0 {
+            text += &format!(
+                " Gone since the baseline: {}. Write it again, so that they cannot come back.",
+                baseline.gone
+            );
+        }
+    }
+    text
 }
 
-pub(super) fn title(finding: &Finding) -> String {
-    let api = printable(&finding.api);
-    let title = match (finding.risk, finding.rule) {
-        (Some(risk), _) => format!("the obvious port of `{api}` is a trap ({risk})"),
-        (None, "hand-written-impl") => format!("a hand-written `{api}`"),
-        (None, "bridge") => format!("`{api}` is a bridge, to be removed last"),
-        (None, _) => format!("`{api}` is from the old stack"),
-    };
-    if finding.confidence == Confidence::Likely { format!("likely: {title}") } else { title }
+fn places<'a>(page: &mut Page, findings: impl Iterator<Item = &'a Finding>) {
+    for finding in findings {
+        page.blank();
+        page.text += &diagnostic(finding);
+        page.text += "\n";
+    }
 }
 
-fn diagnostic(finding: &Finding) -> String {
-    let piece = |range| printable(&finding.excerpt[range]);
-    let (before, marked) = (piece(0..finding.marked.start), piece(finding.marked.clone()));
-    let is_clipped = before.chars().count() + 1 != finding.column;
-    let span = before.len()..before.len() + marked.len();
-    let line = before + &marked + &piece(finding.marked.end..finding.excerpt.len());
-    let (file, hazard) =
-        (printable(&finding.file), hazards().iter().find(|hazard| hazard.id == finding.rule));
-    let level = if hazard.is_some() { Level::WARNING } else { Level::NOTE };
-    let mut group =
-        annotate_snippets::Group::with_title(level.primary_title(title(finding)).id(finding.rule));
-    let mut snippet = Snippet::source(line)
-        .line_start(finding.line)
-        .annotation(AnnotationKind::Primary.span(span));
-    // The renderer counts the column in the excerpt, which is wrong if that begins mid-line.
-    if is_clipped {
-        group = group.element(Origin::path(file).line(finding.line).char_column(finding.column));
-    } else {
-        snippet = snippet.path(file);
+fn remarks(page: &mut Page, report: &Report) {
+    let allowed = (!report.allowed.is_empty())
+        .then(|| format!("Allowed by name: {}.", report.allowed.join(", ")));
+    for (index, note) in report.notes.iter().chain(&allowed).enumerate() {
+        if index == 0 {
+            page.blank();
+        }
+        page.verbatim("note: ", &printable(note));
     }
-    group = group.element(snippet);
-    if let Some(hazard) = hazard {
-        group = group.element(Level::NOTE.message(textwrap::fill(&hazard.summary, 88)));
-    }
-    group = group.element(Level::HELP.with_name("port").message(finding.replacement));
-    if hazard.is_some() {
-        group =
-            group.element(Level::HELP.message(format!("futures-migrate explain {}", finding.rule)));
-    }
-    Renderer::styled().render(&[group])
 }

@@ -11,33 +11,33 @@ const LEAST_COLUMNS: usize = 20;
 const NO_BREAK: char = '\u{a0}';
 
 /// Text that is wrapped to the terminal as it is added. Blocks of code keep their lines.
-pub(super) struct Page {
-    pub(super) text: String,
+pub(crate) struct Page {
+    pub(crate) text: String,
     width: usize,
 }
 
 impl Page {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         // Under a pager, stderr is still the terminal.
         let width = style::columns().or_else(|| Some(terminal_size::terminal_size()?.0.0.into()));
         let width = width.unwrap_or(MOST_COLUMNS).clamp(LEAST_COLUMNS, MOST_COLUMNS);
         Self { text: String::new(), width }
     }
 
-    pub(super) fn heading(&mut self, title: &str) {
+    pub(crate) fn heading(&mut self, title: &str) {
         self.text += &style::heading(textwrap::fill(title, self.width));
         self.text += "\n";
     }
 
     /// Ends a paragraph, unless it has been ended.
-    pub(super) fn blank(&mut self) {
+    pub(crate) fn blank(&mut self) {
         if !self.text.ends_with("\n\n") {
             self.text += "\n";
         }
     }
 
     /// Adds text that is no Markdown, with its later lines indented as far as `label` is long.
-    pub(super) fn verbatim(&mut self, label: &str, text: &str) {
+    pub(crate) fn verbatim(&mut self, label: &str, text: &str) {
         let indent = " ".repeat(if label.len() < self.width / 2 { label.len() } else { 4 });
         let options = textwrap::Options::new(self.width).subsequent_indent(&indent);
         let options = options.word_splitter(WordSplitter::NoHyphenation);
@@ -46,12 +46,12 @@ impl Page {
     }
 
     /// Adds one line of Markdown after `label`.
-    pub(super) fn line(&mut self, label: &str, markdown: &str) {
+    pub(crate) fn line(&mut self, label: &str, markdown: &str) {
         let text = String::from_iter(Parser::new(markdown).map(|event| self.inline(event)));
         self.verbatim(label, &text);
     }
 
-    pub(super) fn markdown(&mut self, markdown: &str) {
+    pub(crate) fn markdown(&mut self, markdown: &str) {
         let (mut text, mut label, mut number) = (String::new(), String::new(), None);
         let (mut headers, mut cells) = (Vec::new(), Vec::new());
         for event in Parser::new_ext(markdown, Options::ENABLE_TABLES) {
