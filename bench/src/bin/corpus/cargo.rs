@@ -76,6 +76,14 @@ pub(crate) fn errors(root: &Path, target: &Path) -> Result<Vec<String>, Error> {
     Ok(compile(&mut command, target)?.1)
 }
 
+/// Checks what an exact scan does, and like it keeps no incremental state.
+pub(crate) fn check_all_targets(root: &Path, target: &Path) -> Result<(), Error> {
+    let mut command = cargo(root);
+    command.args(["check", "--frozen", "--all-targets", "--message-format=json"]);
+    let (_, errors) = compile(command.env("CARGO_INCREMENTAL", "0"), target)?;
+    if errors.is_empty() { Ok(()) } else { Err(Error::Compile(errors.concat())) }
+}
+
 /// Returns the test programs and the errors. A failure with no error is one of cargo's own.
 fn compile(command: &mut Command, target: &Path) -> Result<(Vec<Program>, Vec<String>), Error> {
     command.arg("--target-dir").arg(target);

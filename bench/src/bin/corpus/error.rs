@@ -13,6 +13,10 @@ pub(crate) enum Error {
     Print(io::Error),
     #[error("could not read the project's workspace: {0}")]
     Metadata(#[from] cargo_metadata::Error),
+    #[error("the scan failed: {0}")]
+    Scan(#[from] futures_migrate_scan::Error),
+    #[error("the exact scan failed: {0}")]
+    Exact(#[from] futures_migrate_scan::exact::Error),
     #[error("`{command}` failed:\n{output}")]
     Command { command: String, output: String },
     #[error("cargo did not unpack {0} into its registry folder")]
@@ -32,6 +36,13 @@ pub(crate) enum Error {
     NoMatch { package: &'static str, rewrite: Rewrite },
     #[error("{package}: {}:{line} can still reach `{path}` after rewriting", file.display())]
     LeftBehind { package: &'static str, file: PathBuf, line: usize, path: &'static str },
+}
+
+impl Error {
+    /// The manifest of `package` is not TOML.
+    pub(crate) fn in_manifest(package: &'static str, error: &toml::de::Error) -> Self {
+        Self::Syntax { package, file: "Cargo.toml".into(), reason: error.to_string() }
+    }
 }
 
 /// For `map_err`: names the file that an I/O error is about.

@@ -25,6 +25,12 @@ impl Files {
         Ok(files)
     }
 
+    /// The `Cargo.toml` among them.
+    pub(crate) fn manifest(&self, package: &'static str) -> Result<toml::Table, Error> {
+        let manifest = self.0.get(Path::new("Cargo.toml")).map_or(&[][..], Vec::as_slice);
+        toml::from_slice(manifest).map_err(|error| Error::in_manifest(package, &error))
+    }
+
     /// Makes `root` hold exactly these files.
     pub(crate) fn write(&self, root: &Path) -> Result<(), Error> {
         let present = if root.exists() { Self::read(root)? } else { Self::default() };

@@ -1,5 +1,6 @@
 //! Runs the tests of published crates twice, unchanged and on the shim's drop-ins, and compares.
-//! docs/corpus.md describes it. Linux with glibc only.
+//! Other modes try `explain` and the scan on such crates. docs/corpus.md describes them all.
+//! Linux with glibc only.
 
 #![forbid(unsafe_code)]
 
@@ -14,6 +15,7 @@ mod probe;
 mod report;
 mod rewrite;
 mod sandbox;
+mod scan;
 mod scratch;
 mod suite;
 
@@ -36,14 +38,30 @@ use std::process::ExitCode;
 )]
 struct Arguments {
     /// The crates to run [default: all]
-    #[arg(value_name = "NAME", value_parser = PossibleValuesParser::new(CRATES.iter().map(Entry::name)))]
+    #[arg(group = "mode", value_name = "NAME", value_parser = PossibleValuesParser::new(CRATES.iter().map(Entry::name)))]
     names: Vec<String>,
     /// Run no tests: bump the old crates, and count the compiler's errors that `explain` answers
-    #[arg(long, conflicts_with = "names")]
+    #[arg(long, group = "mode")]
     messages: bool,
+    /// Run no tests: measure the quick scan against the compiler [default: on all crates]
+    #[arg(long, group = "mode", value_name = "NAME", num_args = 0.., value_parser = scanned())]
+    scan: Option<Vec<String>>,
+    /// Run no tests: time the exact scan against `cargo check`, both cold [default: on three crates]
+    #[arg(long, group = "mode", value_name = "NAME", num_args = 0.., value_parser = scanned())]
+    scan_time: Option<Vec<String>>,
+    /// Run no tests: draw 60 hazards from published crates, to be labelled
+    #[arg(long, group = "mode", value_name = "SEED")]
+    hazard_sample: Option<u64>,
+}
+
+fn scanned() -> PossibleValuesParser {
+    PossibleValuesParser::new(scan::sources::all().map(|source| source.name))
 }
 
 fn main() -> ExitCode {
+    if let Some(status) = futures_migrate_scan::exact::wrap_rustc() {
+        return status;
+    }
     match run(&Arguments::parse()) {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::from(1),
@@ -59,6 +77,12 @@ fn run(arguments: &Arguments) -> Result<bool, Error> {
     let scratch = Scratch::open()?;
     let (report, is_as_expected) = if arguments.messages {
         messages::run(&scratch)?
+    } else if let Some(names) = &arguments.scan {
+        scan::accuracy(names, &scratch)?
+    } else if let Some(names) = &arguments.scan_time {
+        scan::time(names, &scratch)?
+    } else if let Some(seed) = arguments.hazard_sample {
+        (scan::hazard_sample(seed)?, true)
     } else {
         compare_all(&arguments.names, &scratch)?
     };

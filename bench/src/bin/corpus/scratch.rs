@@ -8,6 +8,9 @@ use std::fmt;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
+/// What [`lock_versions`] writes: the lock file, and a record of what it was made from.
+pub(crate) const LOCK_FILES: [&str; 2] = ["Cargo.lock", "lock-inputs"];
+
 /// Which of a crate's two runs.
 #[derive(Clone, Copy)]
 pub(crate) enum Side {
@@ -71,6 +74,11 @@ impl Scratch {
         self.root.join("messages")
     }
 
+    /// The folder for the copies that are scanned, their builds and their verdicts.
+    pub(crate) fn scan(&self) -> PathBuf {
+        self.root.join("scan")
+    }
+
     /// Writes the files of each of `entry.packages()`, and settles their dependencies' versions.
     pub(crate) fn prepare(
         &self,
@@ -108,9 +116,9 @@ impl Scratch {
 pub(crate) fn lock_versions(root: &Path, pins: &[(&str, &str)]) -> Result<(), Error> {
     let path = project().join("Cargo.lock");
     let seed = fs::read_to_string(&path).map_err(at(&path))?;
-    // What the present lock file was made from. While that holds, the registry is not asked again.
-    let (record, inputs) = (root.join("lock-inputs"), format!("{pins:?}\n{seed}"));
-    let lock = root.join("Cargo.lock");
+    let [lock, record] = LOCK_FILES.map(|name| root.join(name));
+    // While these stay the same, the registry is not asked again.
+    let inputs = format!("{pins:?}\n{seed}");
     if !lock.exists() || !fs::read_to_string(&record).is_ok_and(|it| it == inputs) {
         write_if_changed(&record, b"")?;
         write_if_changed(&lock, seed.as_bytes())?;

@@ -38,7 +38,7 @@ pub(super) struct Package {
 impl Package {
     pub(super) fn published(source: &Source) -> Result<Self, Error> {
         let mut code = Files::read(&cargo::download(source.name, source.version)?)?;
-        let manifest = parse(&code, source.name)?;
+        let manifest = code.manifest(source.name)?;
         let table = |parent: &Table, key: &str| -> Table {
             parent.get(key).and_then(Value::as_table).cloned().unwrap_or_default()
         };
@@ -68,10 +68,11 @@ impl Package {
     /// `legacy/`, under the crates' plain names.
     pub(super) fn recipes() -> Result<Self, Error> {
         let mut code = Files::read(&project().join("legacy"))?;
-        let names = parse(&code, "legacy")?["dependencies"].as_table().cloned();
+        let names = code.manifest("legacy")?["dependencies"].as_table().cloned();
         let root = project().join("Cargo.toml");
         let workspace = std::fs::read_to_string(&root).map_err(crate::error::at(&root))?;
-        let workspace: Table = workspace.parse().map_err(|error| syntax("legacy", &error))?;
+        let workspace: Table =
+            workspace.parse().map_err(|error| Error::in_manifest("legacy", &error))?;
         let plain = |text: &str| {
             PLAIN_NAMES.iter().fold(text.to_owned(), |text, (old, new)| text.replace(old, new))
         };
@@ -125,13 +126,4 @@ impl Package {
 /// A library may include its README.
 fn is_text(file: &Path) -> bool {
     file.extension().is_some_and(|extension| extension == "md")
-}
-
-fn parse(files: &Files, package: &'static str) -> Result<Table, Error> {
-    let manifest = files.0.get(Path::new("Cargo.toml")).map_or(&[][..], Vec::as_slice);
-    toml::from_slice(manifest).map_err(|error| syntax(package, &error))
-}
-
-fn syntax(package: &'static str, error: &toml::de::Error) -> Error {
-    Error::Syntax { package, file: "Cargo.toml".into(), reason: error.to_string() }
 }
