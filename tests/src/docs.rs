@@ -15,6 +15,7 @@ pages! {
     guide_parity "docs/parity.md",
     guide_shim "docs/shim.md",
     bytes "reference/hazards/bytes.md",
+    plain_api "reference/api/plain.md",
     compiler "reference/compiler.md",
     compile_errors "reference/errors/compile.md",
     run_errors "reference/errors/run.md",

@@ -3,6 +3,7 @@
 use futures_migrate_parity::http::{Exchange, Request, Server};
 use futures_migrate_parity::proptest::prelude::*;
 use futures_migrate_parity::{Check, Event};
+use futures_migrate_scan::{Finding, Kind};
 use futures01::Future;
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
@@ -126,8 +127,10 @@ fn folder(stage: usize) -> PathBuf {
 fn scan_reports_less_at_each_stage_and_nothing_at_the_last() {
     let reports = [0, 1, 2, 3, 4]
         .map(|stage| futures_migrate_scan::scan(&folder(stage), &|_, _| {}).unwrap());
-    let totals = reports.each_ref().map(|report| report.findings.len());
-    assert!(totals.is_sorted_by(|before, after| after < before) && totals[4] == 0, "{totals:?}");
+    let is_old = |it: &&Finding| it.kind != Kind::Bridge;
+    let totals = reports.each_ref().map(|report| report.findings.iter().filter(is_old).count());
+    assert!(totals.is_sorted_by(|before, after| after < before), "{totals:?}");
+    assert!(reports[4].complete && reports[4].findings.is_empty());
     let row =
         format!("| Findings of `scan` | {} |", totals.map(|total| total.to_string()).join(" | "));
     assert!(
