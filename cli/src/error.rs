@@ -25,6 +25,8 @@ pub(crate) enum Error {
     Baseline(#[from] futures_migrate_scan::BaselineError),
     #[error(transparent)]
     Exact(#[from] futures_migrate_scan::exact::Error),
+    #[error(transparent)]
+    Fix(#[from] futures_migrate_fix::Error),
     #[error("nothing compiled, so an exact baseline can be neither written nor compared")]
     NothingCompiled,
     #[error("cannot write the output: {0}")]

@@ -32,12 +32,16 @@ enum Command {
     Explain(commands::explain::Arguments),
     /// Report what a package or workspace still has to port. Only --exact builds it
     Scan(commands::scan::Arguments),
+    /// Do a routine step of the migration to a workspace. It builds a copy, to check its work
+    Fix(commands::fix::Arguments),
 }
 
 /// What a command that did its job found.
 #[derive(Clone, Copy)]
 enum Outcome {
     Clean,
+    /// All is well, and the output is a patch, of which every byte counts.
+    Patch,
     Findings,
     Incomplete,
 }
@@ -54,9 +58,10 @@ fn main() -> ExitCode {
         Command::Show(arguments) => commands::show::run(&arguments, &mut text),
         Command::Explain(arguments) => commands::explain::run(&arguments, &mut text),
         Command::Scan(arguments) => commands::scan::run(&arguments, &mut text),
+        Command::Fix(arguments) => commands::fix::run(&arguments, &mut text),
     };
-    match outcome.and_then(|outcome| print(&text).map(|()| outcome)) {
-        Ok(Outcome::Clean) => ExitCode::SUCCESS,
+    match outcome.and_then(|outcome| print(&text, outcome).map(|()| outcome)) {
+        Ok(Outcome::Clean | Outcome::Patch) => ExitCode::SUCCESS,
         Ok(Outcome::Findings) => ExitCode::from(1),
         Ok(Outcome::Incomplete) => ExitCode::from(2),
         Err(error) => {
@@ -67,8 +72,11 @@ fn main() -> ExitCode {
     }
 }
 
-fn print(text: &str) -> Result<(), Error> {
-    let mut out = BufWriter::new(anstream::stdout().lock());
+fn print(text: &str, outcome: Outcome) -> Result<(), Error> {
+    let mut out: BufWriter<Box<dyn Write>> = BufWriter::new(match outcome {
+        Outcome::Patch => Box::new(std::io::stdout().lock()),
+        _ => Box::new(anstream::stdout().lock()),
+    });
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Error::Output(error)),
         _ => Ok(()),

@@ -19,6 +19,7 @@ mod faults;
 mod finding;
 mod hazards;
 mod infer;
+pub mod names;
 mod place;
 mod plan;
 mod project;

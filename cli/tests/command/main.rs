@@ -2,12 +2,14 @@
 
 mod exact;
 mod explain;
+mod fix;
 #[cfg(target_os = "linux")]
 mod limits;
 mod scan;
 
 use serde_json::Value;
 use std::process::{Command, Stdio};
+use std::time::Duration;
 
 struct Run {
     status: Option<i32>,
@@ -27,12 +29,13 @@ fn command(arguments: &[&str]) -> Command {
 }
 
 fn finish(command: &mut Command) -> Run {
+    finish_within(Duration::from_secs(120), command)
+}
+
+fn finish_within(deadline: Duration, command: &mut Command) -> Run {
     let (child, (done, result)) = (command.spawn().unwrap(), std::sync::mpsc::channel());
     std::thread::spawn(move || done.send(child.wait_with_output()));
-    let output = result
-        .recv_timeout(std::time::Duration::from_secs(120))
-        .expect("the command ends")
-        .unwrap();
+    let output = result.recv_timeout(deadline).expect("the command ends").unwrap();
     Run {
         status: output.status.code(),
         out: String::from_utf8(output.stdout).unwrap(),

@@ -10,96 +10,127 @@ use super::mirror::{self, Mirror};
 use super::workspace::{Workspace, folder_of};
 use super::wrapper::Settings;
 use super::{Compiled, Error, Options, Progress, Use, failures};
+use cargo_metadata::diagnostic::Diagnostic;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
+/// A copy of a workspace, which no other run uses while this value lives.
+pub(super) struct Build {
+    pub(super) workspace: Workspace,
+    pub(super) folder: Folder,
+    pub(super) mirror: Mirror,
+    pub(super) check: Check,
+    /// Whether the copy is to be edited. Its files are then known by their own paths.
+    is_working_copy: bool,
+}
+
 pub(super) fn run(
-    workspace: &Workspace,
+    workspace: Workspace,
     options: &Options,
     progress: &(dyn Fn(Progress<'_>) + Sync),
     compiled: &mut Compiled,
 ) -> Result<(), Error> {
-    let wrapper =
-        options.wrapper.as_ref().map_or_else(std::env::current_exe, |it| it.canonicalize());
-    let wrapper = wrapper.map_err(Error::Wrapper)?;
-    let next = match cargo::configured_wrapper(&workspace.current) {
-        Ok(next) => next,
-        Err(cause) => {
-            compiled.failures.extend(failures::of_all(workspace, &cause));
-            return Ok(());
+    match cargo::configured_wrapper(&workspace.current) {
+        Ok(next) => {
+            Build::new(workspace, next, false, options, progress)?.run(progress, compiled)?;
         }
-    };
-    let parent = options.build_folder.as_deref();
-    let folder = Folder::open(parent, &workspace.root, &workspace.namesakes, progress)?;
-    progress(Progress::Building { workspace: &workspace.root, folder: &folder.path });
-    let members = workspace.members.iter().map(folder_of);
-    let mirror = Mirror::update(
-        &folder.path,
-        &Vec::from_iter([&*workspace.root].into_iter().chain(members)),
-    )?;
-    let check = Check {
-        current: &workspace.current,
-        manifest: mirror.copy_of(&workspace.manifest()),
-        selection: workspace.selection(options),
-        target: folder.target(),
-        wrapper,
-        settings: Settings {
-            tree: mirror.tree().into(),
-            marked: folder.marked(),
-            namesakes: workspace.namesakes.iter().map(|it| mirror.copy_of(it)).collect(),
-            next,
-        },
-    };
-    // The user knows the tree by its own paths.
-    let as_original = |text: &str| text.replace(&*mirror.tree().to_string_lossy(), "");
-    let progress = |event: Progress<'_>| match event {
-        Progress::Cargo(line) => progress(Progress::Cargo(&as_original(line))),
-        other => progress(other),
-    };
-    let mut messages = Messages::default();
-    let errors = check.run(&progress, &mut |message| messages.receive(message, &check.settings))?;
-    let lock = workspace.root.join("Cargo.lock");
-    // If cargo built nothing, it may have left the lock file of an earlier run.
-    if !messages.packages.is_empty()
-        && let Ok(text) = fs::read_to_string(mirror.copy_of(&lock))
-        && !fs::read(&lock).is_ok_and(|own| own == text.as_bytes())
-    {
-        compiled.locks.insert(workspace.root.clone(), text);
-    }
-    let old_crates = messages.old_crates.iter().cloned();
-    compiled.old_crates.extend(old_crates.map(|(name, it)| (workspace.root.clone(), name, it)));
-    if let Some(cause) = failures::of_the_marks(&messages, &check.settings) {
-        // Cargo would take this output for fresh even when the cause is gone.
-        mirror::remove(&check.target).map_err(Error::writing(&check.target))?;
-        compiled.failures.extend(failures::of_all(workspace, &cause));
-        return Ok(());
-    }
-    for mut failure in failures::of_the_build(workspace, &mirror, &messages, &errors) {
-        failure.cause = as_original(&failure.cause);
-        compiled.failures.push(failure);
-    }
-    let mut files = Files {
-        root: mirror.copy_of(&workspace.root),
-        mirror: &mirror,
-        folder: &folder,
-        read: FxHashMap::default(),
-    };
-    for package in workspace.chosen().map(folder_of) {
-        let targets = messages.packages.get(&mirror.copy_of(package));
-        for heard in targets.into_iter().flat_map(|targets| targets.values()) {
-            files.add_target(heard, package, compiled);
-        }
+        Err(cause) => compiled.failures.extend(failures::of_all(&workspace, &cause)),
     }
     Ok(())
 }
 
+impl Build {
+    /// `next` is the wrapper that the user has set.
+    pub(super) fn new(
+        workspace: Workspace,
+        next: Option<PathBuf>,
+        is_working_copy: bool,
+        options: &Options,
+        progress: &(dyn Fn(Progress<'_>) + Sync),
+    ) -> Result<Self, Error> {
+        let wrapper =
+            options.wrapper.as_ref().map_or_else(std::env::current_exe, |it| it.canonicalize());
+        let wrapper = wrapper.map_err(Error::Wrapper)?;
+        let parent = options.build_folder.as_deref();
+        let folder = Folder::open(parent, &workspace.root, &workspace.namesakes, progress)?;
+        progress(Progress::Building { workspace: &workspace.root, folder: &folder.path });
+        let members = workspace.members.iter().map(folder_of);
+        let packages = Vec::from_iter([&*workspace.root].into_iter().chain(members));
+        let mirror = Mirror::update(&folder.path, &packages, is_working_copy)?;
+        let check = Check {
+            current: workspace.current.clone(),
+            manifest: mirror.copy_of(&workspace.manifest()),
+            selection: workspace.selection(options),
+            target: folder.target(),
+            wrapper,
+            settings: Settings {
+                tree: mirror.tree().into(),
+                marked: folder.marked(),
+                namesakes: workspace.namesakes.iter().map(|it| mirror.copy_of(it)).collect(),
+                next,
+                keeps_lints: is_working_copy,
+            },
+        };
+        Ok(Self { workspace, folder, mirror, check, is_working_copy })
+    }
+
+    /// Returns [`Messages::complaints`].
+    pub(super) fn run(
+        &self,
+        progress: &(dyn Fn(Progress<'_>) + Sync),
+        compiled: &mut Compiled,
+    ) -> Result<Vec<(PathBuf, Diagnostic)>, Error> {
+        let Self { workspace, mirror, check, .. } = self;
+        // The user knows the tree by its own paths.
+        let as_original = |text: &str| text.replace(&*mirror.tree().to_string_lossy(), "");
+        let progress = |event: Progress<'_>| match event {
+            Progress::Cargo(line) => progress(Progress::Cargo(&as_original(line))),
+            other => progress(other),
+        };
+        let mut messages = Messages::default();
+        let errors =
+            check.run(&progress, &mut |message| messages.receive(message, &check.settings))?;
+        let lock = workspace.root.join("Cargo.lock");
+        // If cargo built nothing, it may have left the lock file of an earlier run.
+        if !messages.packages.is_empty()
+            && let Ok(text) = fs::read_to_string(mirror.copy_of(&lock))
+            && !fs::read(&lock).is_ok_and(|own| own == text.as_bytes())
+        {
+            compiled.locks.insert(workspace.root.clone(), text);
+        }
+        let old_crates = messages.old_crates.iter().cloned();
+        compiled.old_crates.extend(old_crates.map(|(name, it)| (workspace.root.clone(), name, it)));
+        if let Some(cause) = failures::of_the_marks(&messages, &check.settings) {
+            // Cargo would take this output for fresh even when the cause is gone.
+            mirror::remove(&check.target).map_err(Error::writing(&check.target))?;
+            compiled.failures.extend(failures::of_all(workspace, &cause));
+            return Ok(messages.complaints);
+        }
+        for mut failure in failures::of_the_build(workspace, mirror, &messages, &errors) {
+            failure.cause = as_original(&failure.cause);
+            compiled.failures.push(failure);
+        }
+        let mut files = Files { build: self, read: FxHashMap::default() };
+        for package in workspace.chosen().map(folder_of) {
+            let targets = messages.packages.get(&mirror.copy_of(package));
+            for heard in targets.into_iter().flat_map(|targets| targets.values()) {
+                files.add_target(heard, package, compiled);
+            }
+        }
+        Ok(messages.complaints)
+    }
+
+    /// The canonical path of a file that rustc names, which it may do from the workspace's root.
+    pub(super) fn file_named(&self, name: &Path) -> Option<PathBuf> {
+        let root = self.mirror.copy_of(&self.workspace.root);
+        root.join(name).canonicalize().ok().filter(|it| it.is_file())
+    }
+}
+
 /// Leads from the files that rustc names to the user's.
 struct Files<'a> {
-    /// rustc's relative paths begin here.
-    root: PathBuf,
-    mirror: &'a Mirror,
-    folder: &'a Folder,
+    build: &'a Build,
     /// By rustc's name. `None` if it is no source file.
     read: FxHashMap<PathBuf, Option<File>>,
 }
@@ -133,13 +164,17 @@ impl Files<'_> {
     }
 
     fn file(&self, name: &Path) -> Option<File> {
-        let copy = self.root.join(name).canonicalize().ok().filter(|it| it.is_file())?;
+        let Build { mirror, folder, is_working_copy, .. } = self.build;
+        let copy = self.build.file_named(name)?;
         let text = fs::read_to_string(&copy).ok()?;
+        if *is_working_copy && copy.starts_with(mirror.tree()) {
+            return Some(File { path: copy, text, is_generated: false });
+        }
         // The build may have written the file, or the user may have edited it since.
-        let original = self.mirror.original_of(&copy).and_then(|it| it.canonicalize().ok());
+        let original = mirror.original_of(&copy).and_then(|it| it.canonicalize().ok());
         let original = original.filter(|it| fs::read(it).is_ok_and(|it| it == text.as_bytes()));
         let path = original.unwrap_or(copy);
-        Some(File { is_generated: path.starts_with(&self.folder.path), path, text })
+        Some(File { is_generated: path.starts_with(&folder.path), path, text })
     }
 
     /// `own` has the files of the target that is compiled.
@@ -152,8 +187,8 @@ impl Files<'_> {
         let depth = (0..places.len()).find(is_written)?;
         let file = self.read.get(&sighting.places[depth].file)?.as_ref()?;
         let in_macro = depth.checked_sub(1).map(|inner| &sighting.places[inner].file);
-        let owner =
-            in_macro.and_then(|file| Mark::of_copy(file.strip_prefix(self.folder.marked()).ok()?));
+        let marked = &self.build.check.settings.marked;
+        let owner = in_macro.and_then(|file| Mark::of_copy(file.strip_prefix(marked).ok()?));
         sighting.to_use(depth, &file.path, &file.text, owner)
     }
 }

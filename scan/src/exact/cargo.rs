@@ -23,7 +23,7 @@ fn command(current: &Path, subcommand: &str, manifest: &Path) -> Command {
     command
 }
 
-fn cannot_run(command: &Command, cause: io::Error) -> Error {
+pub(super) fn cannot_run(command: &Command, cause: io::Error) -> Error {
     Error::Cargo { program: command.get_program().into(), cause }
 }
 
@@ -45,8 +45,8 @@ pub(super) fn configured_wrapper(current: &Path) -> Result<Option<PathBuf>, Stri
     Ok(config.build.rustc_wrapper.filter(|path| !path.as_os_str().is_empty()))
 }
 
-pub(super) struct Check<'a> {
-    pub(super) current: &'a Path,
+pub(super) struct Check {
+    pub(super) current: PathBuf,
     pub(super) manifest: PathBuf,
     pub(super) selection: Vec<String>,
     pub(super) target: PathBuf,
@@ -54,7 +54,22 @@ pub(super) struct Check<'a> {
     pub(super) settings: Settings,
 }
 
-impl Check<'_> {
+impl Check {
+    /// A `cargo` that builds through the wrapper, in the copy's own target folder.
+    pub(super) fn command(&self, subcommand: &str, manifest: &Path) -> Result<Command, Error> {
+        let mut command = command(&self.current, subcommand, manifest);
+        let settings = serde_json::to_string(&self.settings).map_err(io::Error::from);
+        command
+            .env("RUSTC_WRAPPER", &self.wrapper)
+            .env(SETTINGS, settings.map_err(Error::writing(&self.target))?)
+            .env("CARGO_TARGET_DIR", &self.target)
+            .env("CARGO_BUILD_BUILD_DIR", &self.target)
+            // The marks are warnings, and must not fail the build.
+            .env("CARGO_BUILD_WARNINGS", "warn")
+            .env("CARGO_INCREMENTAL", "0");
+        Ok(command)
+    }
+
     /// Hands each message to `receive`. Returns cargo's own errors, which are none if all went well.
     pub(super) fn run(
         &self,
@@ -67,8 +82,7 @@ impl Check<'_> {
             receive(message);
         })?;
         // Cargo asks the registry whenever the lock file is missing or stale, though it may have all.
-        let is_of_network = |error: &String| error.contains("download") || error.contains("update");
-        if has_begun || !errors.iter().any(is_of_network) {
+        if has_begun || !errors.iter().any(|error| is_of_network(error)) {
             return Ok(errors);
         }
         progress(Progress::Cargo("Retrying offline"));
@@ -85,21 +99,10 @@ impl Check<'_> {
         progress: &(dyn Fn(Progress<'_>) + Sync),
         receive: &mut dyn FnMut(Envelope),
     ) -> Result<Vec<String>, Error> {
-        let mut command = command(self.current, "check", &self.manifest);
-        let settings = serde_json::to_string(&self.settings).map_err(io::Error::from);
-        command
-            .args(["--all-targets", "--keep-going", "--message-format=json-diagnostic-short"])
-            .args(&self.selection)
-            .args(flags)
-            .env("RUSTC_WRAPPER", &self.wrapper)
-            .env(SETTINGS, settings.map_err(Error::writing(&self.target))?)
-            .env("CARGO_TARGET_DIR", &self.target)
-            .env("CARGO_BUILD_BUILD_DIR", &self.target)
-            // The marks are warnings, and must not fail the build.
-            .env("CARGO_BUILD_WARNINGS", "warn")
-            .env("CARGO_INCREMENTAL", "0")
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped());
+        let mut command = self.command("check", &self.manifest)?;
+        let format = if self.settings.keeps_lints { "json" } else { "json-diagnostic-short" };
+        command.args(["--all-targets", "--keep-going", "--message-format", format]);
+        command.args(&self.selection).args(flags).stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut child = command.spawn().map_err(|cause| cannot_run(&command, cause))?;
         let (stdout, stderr) = (child.stdout.take(), child.stderr.take());
         let log = std::thread::scope(|scope| {
@@ -128,6 +131,10 @@ impl Check<'_> {
     }
 }
 
+pub(super) fn is_of_network(error: &str) -> bool {
+    error.contains("download") || error.contains("update")
+}
+
 fn lines(pipe: impl io::Read) -> impl Iterator<Item = String> {
     let lines = BufReader::new(pipe).split(b'\n').map_while(Result::ok);
     lines.map(|line| String::from_utf8_lossy(&line).into_owned())
@@ -140,7 +147,7 @@ fn is_status(line: &str) -> bool {
 }
 
 /// Each error in cargo's `log` on one line, with its causes and a build script's last words.
-fn errors(log: &str) -> Vec<String> {
+pub(super) fn errors(log: &str) -> Vec<String> {
     let mut errors: Vec<String> = Vec::new();
     let mut is_wanted = false;
     for line in log.lines() {

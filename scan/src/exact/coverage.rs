@@ -38,11 +38,17 @@ pub(super) struct CompiledFile {
 
 /// Ranges in the scan's text. Those of one list are in order, and do not overlap.
 #[derive(Default)]
-pub(super) struct Unseen {
+pub(crate) struct Unseen {
     /// What `cfg` turned off in every build.
     pub(super) disabled: Vec<Range<usize>>,
     /// Rules and arguments of macros that may never have been expanded.
     pub(super) unsure: Vec<Range<usize>>,
+}
+
+impl Unseen {
+    pub(crate) fn holds(&self, offset: usize) -> bool {
+        holds(&self.disabled, offset) || holds(&self.unsure, offset)
+    }
 }
 
 pub(super) fn holds(ranges: &[Range<usize>], offset: usize) -> bool {

@@ -1,30 +1,42 @@
 //! Puts the compiler's word in the place of the quick scan's, for the code that was compiled.
 
-use super::coverage::holds;
+use super::coverage::{CompiledFile, Unseen, holds};
 use super::{Compiled, Syntax};
 use crate::Confidence;
-use crate::resolve::Meaning;
+use crate::resolve::{Meaning, Tree};
 use crate::source::PathUse;
 use crate::uses::{FileUses, Form, Use};
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+/// The compiler's uses in one file, each with its range in the scan's text.
+type Reported<'a> = Vec<(Range<usize>, &'a super::Use)>;
+
 impl Compiled {
+    /// `None` if the file was not compiled as it is now.
+    fn reported(&self, tree: &Tree<'_>, file: usize) -> Option<(&CompiledFile, Reported<'_>)> {
+        let path = &tree.project.files[file].path;
+        let path = path.canonicalize().unwrap_or_else(|_| path.clone());
+        let compiled = self.files.get(&path).filter(|it| it.is(&tree.sources[file].text))?;
+        let in_text = self.uses_in(&path).iter().map(|it| (compiled.in_text(&it.range), it));
+        Some((compiled, in_text.collect()))
+    }
+
+    /// What the compiler did not see of a file. `None` if it saw none of it.
+    pub(crate) fn unseen(&self, tree: &Tree<'_>, file: usize) -> Option<Unseen> {
+        let (compiled, reported) = self.reported(tree, file)?;
+        let offsets: Vec<_> = reported.iter().map(|(range, _)| range.start).collect();
+        Some(compiled.unseen(&tree.sources[file].text, tree.package(file).edition, &offsets))
+    }
+
     pub(crate) fn correct(&self, file: &mut FileUses<'_>) {
         let source = &file.tree.sources[file.file];
-        let path = &file.tree.project.files[file.file].path;
-        let path = path.canonicalize().unwrap_or_else(|_| path.clone());
-        let Some(compiled) = self.files.get(&path).filter(|it| it.is(&source.text)) else { return };
-        let reported: Vec<_> =
-            self.uses_in(&path).iter().map(|it| (compiled.in_text(&it.range), it)).collect();
+        let Some((_, reported)) = self.reported(file.tree, file.file) else { return };
         if source.text.is_empty() || reported.is_empty() && file.uses.is_empty() {
             return;
         }
-        let offsets: Vec<_> = reported.iter().map(|(range, _)| range.start).collect();
-        let unseen = compiled.unseen(&source.text, file.tree.package(file.file).edition, &offsets);
-        let is_seen = |it: &Use| {
-            !holds(&unseen.disabled, it.range.start) && !holds(&unseen.unsure, it.range.start)
-        };
+        let Some(unseen) = self.unseen(file.tree, file.file) else { return };
+        let is_seen = |it: &Use| !unseen.holds(it.range.start);
         // rustc also lists a file that it read only as text, for `include_str!`.
         let must_be_reported = |it: &Use| {
             it.confidence == Confidence::Certain && !matches!(it.form, Form::Import | Form::Macro)

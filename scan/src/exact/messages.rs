@@ -30,6 +30,8 @@ pub(super) struct Messages {
     pub(super) unmarked: Option<String>,
     /// The name of each package that rustc refused, with its first error.
     pub(super) refused: BTreeMap<String, String>,
+    /// If lints are kept, each error and each warning but ours, with the folder of its package.
+    pub(super) complaints: Vec<(PathBuf, Diagnostic)>,
 }
 
 /// The fields that cargo's messages have beside those of [`Message`].
@@ -60,7 +62,12 @@ impl Messages {
         let folder = manifest_path.parent().unwrap_or(&manifest_path);
         match message {
             Message::CompilerArtifact(artifact) => self.artifact(folder, &artifact, settings),
-            Message::CompilerMessage(message) => self.diagnostic(folder, message),
+            Message::CompilerMessage(message) => {
+                if settings.keeps_lints && is_complaint(&message.message) {
+                    self.complaints.push((folder.into(), message.message.clone()));
+                }
+                self.diagnostic(folder, message);
+            }
             _ => {}
         }
     }
@@ -103,6 +110,15 @@ impl Messages {
             }
             _ => heard.canaries += usize::from(message.message.contains(CANARY)),
         }
+    }
+}
+
+fn is_complaint(it: &Diagnostic) -> bool {
+    let is_forced = it.code.as_ref().is_some_and(|it| it.code == "deprecated");
+    match it.level {
+        DiagnosticLevel::Error | DiagnosticLevel::Ice => !it.message.starts_with("aborting due to"),
+        DiagnosticLevel::Warning => !is_forced && !it.spans.is_empty(),
+        _ => false,
     }
 }
 

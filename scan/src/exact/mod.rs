@@ -31,6 +31,7 @@
 mod build;
 mod cargo;
 mod compiled;
+mod complaints;
 mod coverage;
 mod diagnostics;
 mod failures;
@@ -41,11 +42,15 @@ mod messages;
 mod mirror;
 mod naming;
 mod remarks;
+mod working_copy;
 mod workspace;
 mod wrapper;
 
 pub(crate) use compiled::Locks;
 pub use compiled::{Compiled, Failure, Origin, Syntax, Use};
+pub use complaints::Complaint;
+pub(crate) use coverage::Unseen;
+pub use working_copy::{Checked, Member, WorkingCopy};
 pub use wrapper::wrap_rustc;
 
 use crate::Report;
@@ -131,6 +136,12 @@ pub enum Error {
     /// One of [`Options::features`] belongs to none of the packages that are built.
     #[error("none of the packages has the feature {0:?}")]
     UnknownFeature(String),
+    /// A [`WorkingCopy`] is of one workspace, and the path is above these.
+    #[error("the path is in no workspace, so name one of those below it: {0:?}")]
+    AboveWorkspaces(Vec<PathBuf>),
+    /// cargo does not accept the workspace of a [`WorkingCopy`], for this reason.
+    #[error("cargo cannot use the workspace: {0}")]
+    Workspace(String),
 }
 
 impl Error {
@@ -152,7 +163,7 @@ pub fn compile(
 ) -> Result<Compiled, Error> {
     let mut compiled = Compiled { packages: options.packages.clone(), ..Compiled::default() };
     for workspace in workspace::find(path, options, &mut compiled.failures)? {
-        build::run(&workspace, options, progress, &mut compiled)?;
+        build::run(workspace, options, progress, &mut compiled)?;
     }
     compiled.sort();
     Ok(compiled)

@@ -6,6 +6,7 @@ use crate::project::Project;
 use cargo_metadata::{Metadata, Package};
 use std::path::{Path, PathBuf};
 
+#[derive(Clone)]
 pub(super) struct Workspace {
     pub(super) root: PathBuf,
     /// Where the user would run cargo. The configuration and the toolchain are those of this folder.
@@ -94,6 +95,26 @@ impl Workspace {
             .or_else(|| position(&|it| it.canonicalize().is_ok_and(|it| it == manifest)));
         self.chosen.extend(index);
         index.is_some()
+    }
+
+    /// Also chooses each member that needs a chosen one.
+    pub(super) fn choose_dependents(&mut self) {
+        let needs_chosen = |this: &Self, member: &Package| {
+            let mut paths = member.dependencies.iter().filter_map(|it| it.path.as_ref());
+            paths.any(|path| this.chosen().any(|it| folder_of(it) == path))
+        };
+        while let Some(index) = (0..self.members.len())
+            .find(|it| !self.chosen.contains(it) && needs_chosen(self, &self.members[*it]))
+        {
+            self.chosen.push(index);
+        }
+    }
+
+    /// The same workspace, with those of the chosen packages that are `wanted`.
+    pub(super) fn only(&self, wanted: impl Fn(&Package) -> bool) -> Self {
+        let mut rest = self.clone();
+        rest.chosen.retain(|&index| wanted(&self.members[index]));
+        rest
     }
 
     pub(super) fn chosen(&self) -> impl Iterator<Item = &Package> {

@@ -31,6 +31,8 @@ pub(super) struct Settings {
     pub(super) namesakes: Vec<PathBuf>,
     /// The wrapper that the user has set.
     pub(super) next: Option<PathBuf>,
+    /// Whether the user's own lints apply. It may change only with a new copy of the tree.
+    pub(super) keeps_lints: bool,
 }
 
 impl Settings {
@@ -91,7 +93,7 @@ fn wrap(settings: Settings) -> io::Result<ExitStatus> {
             let copy = settings.marked.join(mark.folder(hash_of(call.dep_info())));
             call.run_marked(&mark, &folder, &copy)
         }
-        None if folder.starts_with(&settings.tree) => call.run_reporting(),
+        None if folder.starts_with(&settings.tree) => call.run_reporting(settings.keeps_lints),
         None => call.run(),
     }
 }
@@ -191,12 +193,12 @@ impl Call {
         Ok(status)
     }
 
-    fn run_reporting(&mut self) -> io::Result<ExitStatus> {
+    fn run_reporting(&mut self, keeps_lints: bool) -> io::Result<ExitStatus> {
         let printed = self.command(None).arg("--print=cfg").stderr(Stdio::null()).output()?;
         // No attribute and no flag can silence a forced warning, and the cap disarms `deny`.
         let forced = ["deprecated", "unknown_lints", CANARY].map(|it| format!("--force-warn={it}"));
         self.arguments.extend(forced.map(OsString::from));
-        if !self.options.iter().any(|it| it.starts_with("--cap-lints")) {
+        if !keeps_lints && !self.options.iter().any(|it| it.starts_with("--cap-lints")) {
             self.arguments.push("--cap-lints=allow".into());
         }
         let status = self.run()?;

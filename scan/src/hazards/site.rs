@@ -84,8 +84,7 @@ impl<'a> Site<'a> {
     }
 
     fn part(&self) -> Part {
-        let is_test_only = self.file.source.outline.at(self.it.range.start).is_test_only;
-        if is_test_only { Part::Test } else { self.file.uses.tree.part(self.file.uses.file) }
+        self.file.uses.tree.part_at(self.file.uses.file, self.it.range.start)
     }
 
     /// Whether it is in a library or a program, which meets whatever the world sends.

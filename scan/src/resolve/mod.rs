@@ -5,7 +5,7 @@ mod names;
 mod old_paths;
 
 pub(crate) use modules::Tree;
-pub(crate) use names::Resolver;
+pub(crate) use names::{Resolver, Route};
 
 use crate::project::Crate;
 use crate::source::{ItemId, ScopeId};

@@ -63,6 +63,12 @@ impl<'a> Tree<'a> {
         self.project.files[file].part
     }
 
+    /// The same at `offset`, where code that ships may have tests.
+    pub(crate) fn part_at(&self, file: usize, offset: usize) -> Part {
+        let is_test = self.part(file).ships() && self.sources[file].outline.at(offset).is_test_only;
+        if is_test { Part::Test } else { self.part(file) }
+    }
+
     /// The names of the modules from its crate's root down to the file.
     pub(crate) fn module_path(&self, file: usize) -> Vec<SmolStr> {
         let files: Vec<_> = self.files_up_from(file).collect();

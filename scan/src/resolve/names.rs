@@ -2,7 +2,7 @@
 
 use super::{Definition, Meaning, Place, Tree, old_paths};
 use crate::project::Target;
-use crate::source::{Binding, Import, PathId, Role};
+use crate::source::{Binding, Import, PathId, PathUse, Role};
 use futures_migrate_reference::path_in_map;
 use ra_ap_syntax::{Edition, SmolStr};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -11,11 +11,22 @@ use std::rc::Rc;
 /// Re-exports in real code are a few deep.
 const MOST_IMPORT_HOPS: usize = 64;
 
+/// Where a name was found.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Route {
+    Dependency,
+    /// By the file and the path of the import.
+    Import(usize, PathId),
+    Member,
+}
+
 pub(crate) struct Resolver<'a> {
     tree: &'a Tree<'a>,
     /// An import that is being resolved is `Unknown` here, which ends a cycle.
     imports: FxHashMap<(usize, PathId), Meaning>,
     hops: usize,
+    /// That of the name which was looked up last.
+    route: Route,
     unqualified: FxHashMap<(Place, SmolStr, bool), Meaning>,
     imported: FxHashMap<Place, Rc<Vec<Meaning>>>,
 }
@@ -26,6 +37,7 @@ impl<'a> Resolver<'a> {
             tree,
             imports: FxHashMap::default(),
             hops: 0,
+            route: Route::Member,
             unqualified: FxHashMap::default(),
             imported: FxHashMap::default(),
         }
@@ -49,13 +61,43 @@ impl<'a> Resolver<'a> {
     }
 
     fn path(&mut self, file: usize, id: PathId) -> Meaning {
+        let path = &self.tree.sources[file].facts.paths[id];
+        let first = self.first_segment(file, path);
+        (1..path.segments.len()).fold(first, |parent, at| self.segment(file, path, parent, at))
+    }
+
+    /// The meaning and the route of each segment of a path that need not be in the file.
+    /// If it is that of the import `own`, it is not resolved through that import.
+    pub(crate) fn trace(
+        &mut self,
+        file: usize,
+        path: &PathUse,
+        own: Option<PathId>,
+    ) -> Vec<(Meaning, Route)> {
+        // A remembered meaning has no route.
+        self.unqualified.clear();
+        self.hops = own.is_some().into();
+        self.imports.extend(own.map(|own| ((file, own), Meaning::Unknown)));
+        let mut steps: Vec<(Meaning, Route)> = Vec::new();
+        for at in 0..path.segments.len() {
+            self.route = Route::Member;
+            let meaning = match steps.last() {
+                Some((parent, _)) => self.segment(file, path, parent.clone(), at),
+                None => self.first_segment(file, path),
+            };
+            steps.push((meaning, self.route));
+        }
+        own.map(|own| self.imports.remove(&(file, own)));
+        steps
+    }
+
+    fn first_segment(&mut self, file: usize, path: &PathUse) -> Meaning {
         let tree = self.tree;
-        let path = &tree.sources[file].facts.paths[id];
         let place = Place { file, scope: path.scope };
         let Some((first, rest)) = path.segments.split_first() else { return Meaning::Unknown };
-        let wants_value = |is_last: bool| is_last && path.role != Role::Type;
+        let wants_value = rest.is_empty() && path.role != Role::Type;
         let is_2015 = tree.package(file).edition == Edition::Edition2015;
-        let mut meaning = match (&**first, path.role) {
+        match (&**first, path.role) {
             ("self", Role::ExternCrate) | ("crate" | "_crate", _) => {
                 Meaning::Module(tree.root(place))
             }
@@ -67,14 +109,14 @@ impl<'a> Resolver<'a> {
                 tree.modules_up_from(place).nth(1).map_or(Meaning::Unknown, Meaning::Module)
             }
             _ if is_2015 && (path.absolute || path.role == Role::Import) => self
-                .member(tree.root(place), first, wants_value(rest.is_empty()), place)
+                .member(tree.root(place), first, wants_value, place)
                 .unwrap_or_else(|| self.dependency(file, first)),
             _ if path.absolute => self.external(place, first),
             // Not remembered: while imports are resolved, some of them look unknown.
-            (_, Role::Import) => self.look_up(place, first, wants_value(rest.is_empty())),
+            (_, Role::Import) => self.look_up(place, first, wants_value),
             (_, Role::Macro) if rest.is_empty() => self.macro_named(place, first),
             _ => {
-                let key = (place, first.clone(), wants_value(rest.is_empty()));
+                let key = (place, first.clone(), wants_value);
                 let meaning = self
                     .unqualified
                     .get(&key)
@@ -82,32 +124,36 @@ impl<'a> Resolver<'a> {
                     .unwrap_or_else(|| self.look_up(place, first, key.2));
                 self.unqualified.entry(key).or_insert(meaning).clone()
             }
-        };
-        for (index, name) in rest.iter().enumerate() {
-            meaning = match meaning {
-                Meaning::Module(module) if name == "super" => {
-                    tree.modules_up_from(module).nth(1).map_or(Meaning::Unknown, Meaning::Module)
-                }
-                Meaning::Module(module) => self
-                    .member(module, name, wants_value(index + 1 == rest.len()), place)
-                    .unwrap_or(Meaning::Unknown),
-                Meaning::Old(path) => Meaning::Old(path_in_map(&path, name)),
-                Meaning::Holder(krate, old) => {
-                    old.named(name).map_or(Meaning::Foreign(krate), Meaning::from)
-                }
-                Meaning::Futures03(path) if name == "compat" => {
-                    Meaning::Bridge(format!("{path}::{name}"))
-                }
-                Meaning::Futures03(path) => Meaning::Futures03(format!("{path}::{name}")),
-                Meaning::Bridge(path) => Meaning::Bridge(format!("{path}::{name}")),
-                Meaning::Std(path) => Meaning::Std(format!("{path}::{name}")),
-                Meaning::Own(Some(owner)) => {
-                    self.variant(owner, name).unwrap_or(Meaning::Member(owner))
-                }
-                other => return other,
-            };
         }
-        meaning
+    }
+
+    /// The segment `at` of `path`, after one that means `parent`.
+    fn segment(&mut self, file: usize, path: &PathUse, parent: Meaning, at: usize) -> Meaning {
+        let name = &path.segments[at];
+        match parent {
+            Meaning::Module(module) if name == "super" => {
+                self.tree.modules_up_from(module).nth(1).map_or(Meaning::Unknown, Meaning::Module)
+            }
+            Meaning::Module(module) => {
+                let wants_value = at + 1 == path.segments.len() && path.role != Role::Type;
+                let viewer = Place { file, scope: path.scope };
+                self.member(module, name, wants_value, viewer).unwrap_or(Meaning::Unknown)
+            }
+            Meaning::Old(path) => Meaning::Old(path_in_map(&path, name)),
+            Meaning::Holder(krate, old) => {
+                old.named(name).map_or(Meaning::Foreign(krate), Meaning::from)
+            }
+            Meaning::Futures03(path) if name == "compat" => {
+                Meaning::Bridge(format!("{path}::{name}"))
+            }
+            Meaning::Futures03(path) => Meaning::Futures03(format!("{path}::{name}")),
+            Meaning::Bridge(path) => Meaning::Bridge(format!("{path}::{name}")),
+            Meaning::Std(path) => Meaning::Std(format!("{path}::{name}")),
+            Meaning::Own(Some(owner)) => {
+                self.variant(owner, name).unwrap_or(Meaning::Member(owner))
+            }
+            other => other,
+        }
     }
 
     fn variant(&self, owner: Definition, name: &str) -> Option<Meaning> {
@@ -159,12 +205,17 @@ impl<'a> Resolver<'a> {
                 },
             );
         match alias {
-            Some(path) => self.resolve(root.file, path),
+            Some(path) => {
+                let meaning = self.resolve(root.file, path);
+                self.route = Route::Import(root.file, path);
+                meaning
+            }
             None => self.dependency(place.file, name),
         }
     }
 
-    fn dependency(&self, file: usize, name: &str) -> Meaning {
+    fn dependency(&mut self, file: usize, name: &str) -> Meaning {
+        self.route = Route::Dependency;
         let (tree, package) = (self.tree, self.tree.package(file));
         let library = |package: usize| {
             tree.libraries[package]
@@ -215,22 +266,28 @@ impl<'a> Resolver<'a> {
     ) -> Option<Meaning> {
         let tree = self.tree;
         let own = |item| Meaning::Own(Some(Definition { file: scope.file as u32, item }));
-        let meanings =
-            tree.scope(scope).names.get(name)?.iter().filter_map(|binding| match binding {
-                Binding::Import(import) if !self.can_see(viewer, scope, import) => None,
-                Binding::Import(import) => Some(self.resolve(scope.file, import.path))
-                    .filter(|meaning| *meaning != Meaning::Unknown),
-                Binding::InlineModule(inner) => {
-                    Some(Meaning::Module(Place { scope: *inner, ..scope }))
+        let meanings = tree.scope(scope).names.get(name)?.iter().filter_map(|binding| {
+            let meaning = match binding {
+                Binding::Import(import) if !self.can_see(viewer, scope, import) => return None,
+                Binding::Import(import) => {
+                    let meaning = self.resolve(scope.file, import.path);
+                    let route = Route::Import(scope.file, import.path);
+                    return (meaning != Meaning::Unknown).then_some((meaning, route));
                 }
+                Binding::InlineModule(inner) => Meaning::Module(Place { scope: *inner, ..scope }),
                 Binding::FileModule(_) => {
-                    Some(tree.child(scope, name).map_or(Meaning::Own(None), Meaning::Module))
+                    tree.child(scope, name).map_or(Meaning::Own(None), Meaning::Module)
                 }
-                Binding::Type(item) => Some(own(*item)),
-                Binding::Value(item) => wants_value.then_some(own(*item)),
-            });
+                Binding::Type(item) => own(*item),
+                Binding::Value(item) => wants_value.then_some(own(*item))?,
+            };
+            Some((meaning, Route::Member))
+        });
         // A function may share its name with a module.
-        meanings.min_by_key(|meaning| matches!(meaning, Meaning::Own(_)) != wants_value)
+        let (meaning, route) =
+            meanings.min_by_key(|(it, _)| matches!(it, Meaning::Own(_)) != wants_value)?;
+        self.route = route;
+        Some(meaning)
     }
 
     fn can_see(&self, viewer: Place, scope: Place, import: &Import) -> bool {
@@ -264,6 +321,7 @@ impl<'a> Resolver<'a> {
                     }
                     queue.push_back(next);
                 }
+                self.route = Route::Import(module.file, glob.path);
                 if let Some(found) = find(self, &source) {
                     return Some(found);
                 }

@@ -26,7 +26,7 @@ struct Verdict {
 pub(crate) fn findings(file: &FileUses<'_>) -> Vec<(usize, Finding)> {
     let tree = file.tree;
     let (source, entry) = (&tree.sources[file.file], &tree.project.files[file.file]);
-    let (shown, part) = (tree.project.shown(&entry.path), tree.part(file.file));
+    let shown = tree.project.shown(&entry.path);
     let in_package = place::relative(&tree.package(file.file).folder, &entry.path);
     let module = tree.module_path(file.file);
     let mut cursor = Cursor::new(&source.text, &shown, &tree.package(file.file).name);
@@ -39,7 +39,7 @@ pub(crate) fn findings(file: &FileUses<'_>) -> Vec<(usize, Finding)> {
             |rule: &str| allowed.iter().take_while(|it| it.0 == line).any(|it| it.1 == rule);
         let mut finding = choose(cursor, it, verdict, &is_allowed)?;
         let holders = source.outline.at(it.range.start);
-        finding.part = if holders.is_test_only && part.ships() { Part::Test } else { part };
+        finding.part = tree.part_at(file.file, it.range.start);
         finding.public = it.public && finding.part == Part::Library;
         let modules = module.iter().map(|it| &**it).chain(holders.modules);
         finding.module = Vec::from_iter(modules).join("::");

@@ -92,7 +92,7 @@ impl Walker<'_> {
         let mut parts = node.children().filter(|it| !matches!(it.kind(), K::ATTR | K::LABEL));
         match node.kind() {
             K::STMT_LIST if node.those(ast::Item::can_cast).next().is_some() => {
-                Some(self.in_block_scope(|walker| walker.last_value(node)))
+                Some(self.in_scope(node, |walker| walker.last_value(node)))
             }
             K::STMT_LIST => Some(self.last_value(node)),
             K::IF_EXPR => {

@@ -47,6 +47,8 @@ impl Facts {
 pub(crate) struct Scope {
     pub(crate) parent: Option<ScopeId>,
     pub(crate) is_module: bool,
+    /// It is empty for the file itself.
+    pub(crate) range: Range<usize>,
     pub(crate) names: FxHashMap<SmolStr, Vec<Binding>>,
     pub(crate) globs: Vec<Import>,
     pub(crate) macro_uses: Vec<PathId>,

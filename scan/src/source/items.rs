@@ -41,7 +41,7 @@ impl Walker<'_> {
             K::MACRO_RULES => {
                 let rules = node.child(K::TOKEN_TREE).into_iter();
                 for body in rules.flat_map(|rules| rules.children().skip(1).step_by(2)) {
-                    self.in_block_scope(|walker| walker.macro_body(body, false));
+                    self.in_scope(body, |walker| walker.macro_body(body, false));
                 }
             }
             _ => {
@@ -108,16 +108,15 @@ impl Walker<'_> {
         bindings.or_insert_with(|| Vec::with_capacity(1)).push(binding);
     }
 
-    pub(super) fn in_scope<R>(&mut self, is_module: bool, f: impl FnOnce(&mut Self) -> R) -> R {
+    /// Runs `f` in the scope that `node` opens.
+    pub(super) fn in_scope<R>(&mut self, node: Node<'_>, f: impl FnOnce(&mut Self) -> R) -> R {
         let parent = std::mem::replace(&mut self.scope, self.facts.scopes.len());
-        self.facts.scopes.push(Scope { parent: Some(parent), is_module, ..Scope::default() });
+        let (is_module, range) = (node.kind() == K::ITEM_LIST, self.range(node.range()));
+        let scope = Scope { parent: Some(parent), is_module, range, ..Scope::default() };
+        self.facts.scopes.push(scope);
         let result = f(self);
         self.scope = parent;
         result
-    }
-
-    pub(super) fn in_block_scope<R>(&mut self, f: impl FnOnce(&mut Self) -> R) -> R {
-        self.in_scope(false, f)
     }
 
     /// The fields of a struct or a variant. Those of a variant are as public as its enum.

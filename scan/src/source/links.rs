@@ -132,6 +132,25 @@ pub(super) fn find(tokens: &[Token<'_>], text: &str) -> Vec<Link> {
     links
 }
 
+/// The files of `#[doc = include_str!(..)]`, and of the macros of the crate doc-comment.
+pub(super) fn pages(tokens: &[Token<'_>]) -> Vec<Linked> {
+    let page = |at: usize| {
+        let opens =
+            tokens.get(at + 2).is_some_and(|it| matches!(it.kind, T!['('] | T!['['] | T!['{']));
+        let before = |back: usize| tokens.get(at.wrapping_sub(back)).map_or("", |it| it.text);
+        let is_page = match tokens[at].text {
+            "include_str" => (before(2), before(1)) == ("doc", "=") || before(3) == "doc_comment",
+            name => name == "doctest",
+        };
+        let arguments = (is_page && opens && tokens[at + 1].kind == T![!])
+            .then(|| inside(&tokens[at + 2..]))?;
+        // `doctest!` may be given a name after the path.
+        let is_named = tokens[at].text == "doctest" && arguments.len() > 1;
+        Some(include("include", if is_named { &arguments[..1] } else { arguments }))
+    };
+    (0..tokens.len()).filter_map(page).collect()
+}
+
 /// What stands between the bracket with which `tokens` begin and its match.
 fn inside<'a, 'b>(tokens: &'a [Token<'b>]) -> &'a [Token<'b>] {
     let mut depth = 0;

@@ -60,8 +60,10 @@ pub(crate) struct Source {
     pub(crate) allowed: Vec<(usize, String)>,
     pub(crate) problems: Vec<Problem>,
     pub(crate) links: Vec<Link>,
-    /// The code of the examples in its documentation, until that is read.
+    /// The code of the examples in its documentation. It moves to the source that is read from it.
     pub(crate) doctests: Option<String>,
+    /// The Markdown files that are part of its documentation, each as a [`Linked::Include`].
+    pub(crate) pages: Vec<Linked>,
 }
 
 impl Default for Source {
@@ -75,6 +77,7 @@ impl Default for Source {
             problems: Vec::new(),
             links: Vec::new(),
             doctests: None,
+            pages: Vec::new(),
         }
     }
 }
@@ -98,7 +101,14 @@ pub(crate) fn read_declarations(path: &Path, edition: Edition) -> Source {
 
 /// Reads the [`Source::doctests`] of `text`, at the positions that they have there.
 pub(crate) fn read_doctests(code: String, text: &str, edition: Edition) -> Source {
-    Source { text: text.into(), outline: Outline::default(), ..or_skipped(|| parse(code, edition)) }
+    let read = or_skipped(|| parse(code, edition));
+    Source { text: text.into(), doctests: Some(read.text), outline: Outline::default(), ..read }
+}
+
+/// Reads the examples of a Markdown file, if it has any.
+pub(crate) fn read_page(path: &Path, edition: Edition) -> Option<Source> {
+    let text = read_text(path).ok()?;
+    Some(read_doctests(doctests::in_page(&text)?, &text, edition))
 }
 
 fn or_skipped(read: impl FnOnce() -> Result<Source, String> + std::panic::UnwindSafe) -> Source {
@@ -119,7 +129,8 @@ fn parse(text: String, edition: Edition) -> Result<Source, String> {
     let allowed = text::allowances(&tokens.all);
     let (syntax, errors) = tree::build_file(&tokens);
     let mut links = links::find(&tokens.solid, &text);
-    let doctests = doctests::code(&tokens.all);
+    let doctests = doctests::in_comments(&tokens.all);
+    let pages = links::pages(&tokens.solid);
     drop(tokens);
     let mut problems = Vec::new();
     let mut warn = |message, severity| problems.push(Problem { message, severity });
@@ -147,5 +158,5 @@ fn parse(text: String, edition: Edition) -> Result<Source, String> {
     }
     let (outline, bodies) = (Outline::of(root), Bodies::keep(root));
     facts.place_links(&mut links, &outline);
-    Ok(Source { text, facts, outline, bodies, allowed, problems, links, doctests })
+    Ok(Source { text, facts, outline, bodies, allowed, problems, links, doctests, pages })
 }

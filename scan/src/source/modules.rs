@@ -29,7 +29,7 @@ impl Walker<'_> {
         };
         self.bind(name, Binding::InlineModule(self.facts.scopes.len()));
         self.public = false;
-        self.in_scope(true, |walker| walker.children(items));
+        self.in_scope(items, |walker| walker.children(items));
     }
 
     pub(super) fn include(&mut self, call: Node<'_>) {
@@ -65,6 +65,11 @@ impl Facts {
                 }
             }
         }
+    }
+
+    /// The innermost scope that holds `offset`.
+    pub(crate) fn scope_at(&self, offset: usize) -> ScopeId {
+        self.scopes.iter().rposition(|scope| scope.range.contains(&offset)).unwrap_or(0)
     }
 
     /// The module that `scope` is or is in, else the file.

@@ -2,13 +2,18 @@
 
 use crate::entry::Tests;
 use crate::error::{Error, at};
-use crate::probe;
 use crate::scratch::Workspace;
-use cargo_metadata::diagnostic::DiagnosticLevel;
+use crate::{probe, sandbox};
+use cargo_metadata::diagnostic::{Diagnostic, DiagnosticLevel};
 use cargo_metadata::{Message, MetadataCommand};
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
+use std::time::Duration;
 use std::{env, fs};
+
+/// For all the doctests of a crate, each of which is compiled as it is run.
+const DOCTEST_DEADLINE: Duration = Duration::from_secs(600);
 
 /// A compiled test program.
 pub(crate) struct Program {
@@ -61,9 +66,24 @@ pub(crate) fn build_tests(workspace: &Workspace, tests: Tests) -> Result<Vec<Pro
     command.arg(match tests {
         Tests::Integration => "--test=*",
         Tests::Unit => "--lib",
+        Tests::All => "--tests",
     });
-    let (programs, errors) = compile(&mut command, &workspace.target)?;
-    if errors.is_empty() { Ok(programs) } else { Err(Error::Compile(errors.concat())) }
+    Ok(compile(&mut command, &workspace.target)?.without_errors()?.programs)
+}
+
+/// What the doctests print, with loopback as their only network. [`build_tests`] comes first.
+pub(crate) fn run_doctests(workspace: &Workspace) -> Result<String, Error> {
+    let mut command = sandbox::command_within(DOCTEST_DEADLINE, program(), &[]);
+    command.args(["test", "--doc", "--frozen"]).current_dir(&workspace.package);
+    // Each test would otherwise be refused where the crate denies warnings.
+    command.env("RUSTDOCFLAGS", "--cap-lints=warn");
+    let output = in_target(&mut command, &workspace.target).output().map_err(at(program()))?;
+    let printed = String::from_utf8_lossy(&output.stdout).into_owned();
+    let has_no_library = String::from_utf8_lossy(&output.stderr).contains("no library targets");
+    if !printed.contains("test result:") && !has_no_library {
+        check(&command, &output)?;
+    }
+    Ok(printed)
 }
 
 /// The errors of `cargo check` in the package at `root`, as rustc prints them.
@@ -73,26 +93,39 @@ pub(crate) fn errors(root: &Path, target: &Path) -> Result<Vec<String>, Error> {
     if !root.join("src").exists() {
         command.args(["--tests", "--examples"]);
     }
-    Ok(compile(&mut command, target)?.1)
+    Ok(compile(&mut command, target)?.errors)
 }
 
-/// Checks what an exact scan does, and like it keeps no incremental state.
-pub(crate) fn check_all_targets(root: &Path, target: &Path) -> Result<(), Error> {
+/// Checks what an exact scan does, and like it keeps no incremental state. Returns the warnings.
+pub(crate) fn check_all_targets(root: &Path, target: &Path) -> Result<Vec<Diagnostic>, Error> {
     let mut command = cargo(root);
-    command.args(["check", "--frozen", "--all-targets", "--message-format=json"]);
-    let (_, errors) = compile(command.env("CARGO_INCREMENTAL", "0"), target)?;
-    if errors.is_empty() { Ok(()) } else { Err(Error::Compile(errors.concat())) }
+    command.args(["check", "--frozen", "--workspace", "--all-targets", "--message-format=json"]);
+    Ok(compile(command.env("CARGO_INCREMENTAL", "0"), target)?.without_errors()?.warnings)
 }
 
-/// Returns the test programs and the errors. A failure with no error is one of cargo's own.
-fn compile(command: &mut Command, target: &Path) -> Result<(Vec<Program>, Vec<String>), Error> {
-    command.arg("--target-dir").arg(target);
-    // Cargo caps the lints of a crate from a registry, but not of its copy.
-    let flags = ["--cap-lints=allow", probe::LAZY_BINDING];
-    command.env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"));
-    let output = command.output().map_err(at(command.get_program()))?;
+struct Built {
+    programs: Vec<Program>,
+    /// As rustc prints them.
+    errors: Vec<String>,
+    warnings: Vec<Diagnostic>,
+}
 
-    let (mut programs, mut errors) = (Vec::new(), Vec::new());
+impl Built {
+    fn without_errors(self) -> Result<Self, Error> {
+        if self.errors.is_empty() { Ok(self) } else { Err(Error::Compile(self.errors.concat())) }
+    }
+}
+
+fn in_target<'a>(command: &'a mut Command, target: &Path) -> &'a mut Command {
+    // Cargo caps the lints of a crate from a registry, but not of its copy.
+    let flags = ["--cap-lints=warn", probe::LAZY_BINDING];
+    command.arg("--target-dir").arg(target).env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"))
+}
+
+/// A failure with no error of rustc's is one of cargo's own.
+fn compile(command: &mut Command, target: &Path) -> Result<Built, Error> {
+    let output = in_target(command, target).output().map_err(at(program()))?;
+    let (mut programs, mut errors, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
     for message in Message::parse_stream(&output.stdout[..]).flatten() {
         match message {
             Message::CompilerArtifact(artifact) if artifact.profile.test => {
@@ -103,17 +136,24 @@ fn compile(command: &mut Command, target: &Path) -> Result<(Vec<Program>, Vec<St
             Message::CompilerMessage(it) if it.message.level == DiagnosticLevel::Error => {
                 errors.extend(it.message.rendered);
             }
+            Message::CompilerMessage(it) if it.message.level == DiagnosticLevel::Warning => {
+                warnings.push(it.message);
+            }
             _ => {}
         }
     }
     if errors.is_empty() {
         check(command, &output)?;
     }
-    Ok((programs, errors))
+    Ok(Built { programs, errors, warnings })
+}
+
+fn program() -> OsString {
+    env::var_os("CARGO").unwrap_or_else(|| "cargo".into())
 }
 
 fn cargo(folder: &Path) -> Command {
-    let mut command = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    let mut command = Command::new(program());
     command.current_dir(folder);
     command
 }

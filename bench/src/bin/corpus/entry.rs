@@ -63,6 +63,8 @@ pub(crate) enum Tests {
     Integration,
     /// The library's unit tests.
     Unit,
+    /// Both kinds, and those of its programs.
+    All,
 }
 
 /// The figures of one crate.

@@ -17,6 +17,8 @@ pub(crate) enum Error {
     Scan(#[from] futures_migrate_scan::Error),
     #[error("the exact scan failed: {0}")]
     Exact(#[from] futures_migrate_scan::exact::Error),
+    #[error("a step failed: {0}")]
+    Fix(#[from] futures_migrate_fix::Error),
     #[error("`{command}` failed:\n{output}")]
     Command { command: String, output: String },
     #[error("cargo did not unpack {0} into its registry folder")]

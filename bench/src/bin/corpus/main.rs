@@ -1,14 +1,16 @@
 //! Runs the tests of published crates twice, unchanged and on the shim's drop-ins, and compares.
-//! Other modes try `explain` and the scan on such crates. docs/corpus.md describes them all.
+//! Other modes try `explain`, the scan and `fix` on such crates. docs/corpus.md describes them all.
 //! Linux with glibc only.
 
 #![forbid(unsafe_code)]
 
 mod cargo;
+mod clock;
 mod crates;
 mod entry;
 mod error;
 mod files;
+mod fix;
 mod messages;
 mod paths;
 mod probe;
@@ -17,6 +19,7 @@ mod rewrite;
 mod sandbox;
 mod scan;
 mod scratch;
+mod sources;
 mod suite;
 
 use clap::Parser;
@@ -52,10 +55,20 @@ struct Arguments {
     /// Run no tests: draw 60 hazards from published crates, to be labelled
     #[arg(long, group = "mode", value_name = "SEED")]
     hazard_sample: Option<u64>,
+    /// Take crates through the steps of `fix`, and compare after each [default: ten, and stage 0]
+    #[arg(long, group = "mode", value_name = "NAME", num_args = 0.., value_parser = fixed())]
+    fix: Option<Vec<String>>,
+    /// Run no tests: time each step of `fix` against `cargo check`, both cold [default: the same]
+    #[arg(long, group = "mode", value_name = "NAME", num_args = 0.., value_parser = fixed())]
+    fix_time: Option<Vec<String>>,
 }
 
 fn scanned() -> PossibleValuesParser {
-    PossibleValuesParser::new(scan::sources::all().map(|source| source.name))
+    PossibleValuesParser::new(sources::all().map(|source| source.name))
+}
+
+fn fixed() -> PossibleValuesParser {
+    PossibleValuesParser::new(sources::all().map(|source| source.name).chain([fix::STAGE_0]))
 }
 
 fn main() -> ExitCode {
@@ -81,6 +94,10 @@ fn run(arguments: &Arguments) -> Result<bool, Error> {
         scan::accuracy(names, &scratch)?
     } else if let Some(names) = &arguments.scan_time {
         scan::time(names, &scratch)?
+    } else if let Some(names) = &arguments.fix {
+        fix::compare(names, &scratch)?
+    } else if let Some(names) = &arguments.fix_time {
+        fix::time(names, &scratch)?
     } else if let Some(seed) = arguments.hazard_sample {
         (scan::hazard_sample(seed)?, true)
     } else {

@@ -11,8 +11,17 @@ pub(crate) const DEADLINE: Duration = Duration::from_secs(30);
 /// A command for `program`, to which arguments can be added. The settings in `environment`, as
 /// `NAME=VALUE`, reach the program and not the tools around it.
 pub(crate) fn command(program: impl AsRef<OsStr>, environment: &[OsString]) -> Command {
+    command_within(DEADLINE, program, environment)
+}
+
+/// A [`command`] with another deadline.
+pub(crate) fn command_within(
+    deadline: Duration,
+    program: impl AsRef<OsStr>,
+    environment: &[OsString],
+) -> Command {
     let mut command = Command::new("timeout");
-    command.arg("--kill-after=5").arg(DEADLINE.as_secs().to_string());
+    command.arg("--kill-after=5").arg(deadline.as_secs().to_string());
     command.args(["unshare", "--map-root-user", "--net"]);
     // `ip` is often in a folder that only root has on its path.
     let script = r#"PATH="$PATH:/usr/sbin:/sbin"; ip link set lo up && exec env "$@""#;

@@ -79,6 +79,11 @@ impl Scratch {
         self.root.join("scan")
     }
 
+    /// The folder for the copies that are fixed, their builds and their patches.
+    pub(crate) fn fix(&self) -> PathBuf {
+        self.root.join("fix")
+    }
+
     /// Writes the files of each of `entry.packages()`, and settles their dependencies' versions.
     pub(crate) fn prepare(
         &self,

@@ -3,6 +3,7 @@
 use super::diagnostic::diagnostic;
 use super::{Arguments, next, obstacles, order};
 use crate::commands::page::Page;
+use crate::commands::words::counted;
 use crate::style::{self, printable};
 use futures_migrate_scan::{Confidence, Finding, Kind, Report};
 use std::io::Write as _;
@@ -14,11 +15,6 @@ const FULL_PAGE: usize = 70;
 /// The places that are shown where the reader asked for a list, by a rule or a baseline.
 const LISTED: usize = 20;
 const WARNINGS_SHOWN: usize = 50;
-
-/// Such as `1 file` or `2 files`.
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
 
 pub(super) fn warn(report: &Report) {
     let mut warnings: Vec<_> = report.warnings.iter().collect();

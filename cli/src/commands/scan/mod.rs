@@ -6,6 +6,7 @@ mod obstacles;
 mod order;
 mod sarif;
 
+use super::words::{counted, json_text};
 use crate::{Error, Outcome};
 use futures_migrate_reference::all_rules;
 use futures_migrate_scan::Baseline;
@@ -81,7 +82,7 @@ pub(crate) fn run(arguments: &Arguments, out: &mut String) -> Result<Outcome, Er
     }
     if let Some(path) = &arguments.write_baseline {
         Baseline::of(&report)?.write(path)?;
-        let findings = human::counted(report.findings.len(), "finding");
+        let findings = counted(report.findings.len(), "finding");
         let path = crate::style::printable(&path.to_string_lossy());
         writeln!(
             out,
@@ -109,17 +110,4 @@ pub(crate) fn run(arguments: &Arguments, out: &mut String) -> Result<Outcome, Er
         (true, true) => Outcome::Clean,
         (true, false) => Outcome::Findings,
     })
-}
-
-/// JSON escapes only the lowest control characters by itself, and this too may reach a terminal.
-fn json_text(value: &impl serde::Serialize) -> serde_json::Result<String> {
-    let text = serde_json::to_string_pretty(value)?;
-    let is_unsafe = |c: char| c != '\n' && crate::style::is_unsafe(c);
-    if !text.contains(is_unsafe) {
-        return Ok(text);
-    }
-    Ok(text
-        .chars()
-        .map(|c| if is_unsafe(c) { format!("\\u{:04x}", u32::from(c)) } else { c.into() })
-        .collect())
 }

@@ -2,6 +2,7 @@
 
 use super::{Arguments, order};
 use crate::commands::page::Page;
+use crate::commands::words::quoted;
 use crate::style::printable;
 use futures_migrate_scan::{Confidence, Finding, Kind, Report};
 use std::path::Path;
@@ -9,6 +10,11 @@ use std::path::Path;
 pub(super) fn print(page: &mut Page, report: &Report, arguments: &Arguments) {
     let Some((advice, command)) = choose(report, arguments) else { return };
     page.blank();
+    let has = |kind: Kind| report.findings.iter().any(|it| it.kind == kind);
+    if has(Kind::Use) && !has(Kind::Bridge) {
+        page.text +=
+            "`futures-migrate fix` renames the old crates, and switches the runtime and hyper.\n";
+    }
     page.heading(&printable(&format!("Next: {advice}")));
     page.text += &format!("  {}\n", printable(&command));
 }
@@ -85,14 +91,4 @@ fn choose(report: &Report, arguments: &Arguments) -> Option<(String, String)> {
 
 fn is_cured_by_an_update(finding: &Finding) -> bool {
     finding.replacement.contains("`cargo update")
-}
-
-/// As one word of a POSIX shell.
-fn quoted(word: &str) -> String {
-    let is_plain = |c: char| c.is_alphanumeric() || "-_./@:+=,".contains(c);
-    if word.chars().all(is_plain) {
-        word.into()
-    } else {
-        format!("'{}'", word.replace('\'', r"'\''"))
-    }
 }

@@ -1,7 +1,7 @@
 //! The findings that are not porting work: faults, blockers and leftovers.
 
-use super::human::counted;
 use crate::commands::page::Page;
+use crate::commands::words::counted;
 use crate::style::printable;
 use futures_migrate_scan::{Confidence, Finding, Kind, Report};
 use std::cmp::Reverse;

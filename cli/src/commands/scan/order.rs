@@ -1,7 +1,7 @@
 //! The table of the order of work: by package, and inside one by module.
 
-use super::human::counted;
 use crate::commands::page::Page;
+use crate::commands::words::counted;
 use crate::style::{self, printable};
 use futures_migrate_scan::{Counts, PackageSummary, Report};
 use std::cmp::Reverse;

@@ -20,15 +20,22 @@ pub(super) struct Mirror {
 
 impl Mirror {
     /// Brings the copy in `folder` up to date with `packages` and with their path dependencies.
-    pub(super) fn update(folder: &Path, packages: &[&Path]) -> Result<Self, Error> {
+    /// A copy that is to be edited is made anew, and gets no ledger.
+    pub(super) fn update(
+        folder: &Path,
+        packages: &[&Path],
+        is_edited: bool,
+    ) -> Result<Self, Error> {
         let root = packages.first().and_then(|first| first.ancestors().last());
         // Cargo does not look above `target/package` for a workspace, and `folder` may be in one.
         let tree = folder.join("copy").join("target").join("package");
         let mirror = Self { tree, root: root.unwrap_or(folder).into() };
         let plan = plan::of(&mirror, packages);
         let ledger = folder.join("ledger.json");
-        let old: Option<Plan> =
-            fs::read(&ledger).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
+        let old: Option<Plan> = fs::read(&ledger)
+            .ok()
+            .filter(|_| !is_edited)
+            .and_then(|bytes| serde_json::from_slice(&bytes).ok());
         remove(&ledger).map_err(Error::writing(&ledger))?;
         if old.is_none() {
             remove(&mirror.tree).map_err(Error::writing(&mirror.tree))?;
@@ -48,8 +55,10 @@ impl Mirror {
                 create(path, entry, &copy).map_err(Error::writing(&copy))?;
             }
         }
-        fs::write(&ledger, serde_json::to_vec(&plan).unwrap_or_default())
-            .map_err(Error::writing(&ledger))?;
+        if !is_edited {
+            fs::write(&ledger, serde_json::to_vec(&plan).unwrap_or_default())
+                .map_err(Error::writing(&ledger))?;
+        }
         Ok(mirror)
     }
 
@@ -60,6 +69,16 @@ impl Mirror {
     pub(super) fn copy_of(&self, original: &Path) -> PathBuf {
         let names = original.components().filter(|it| matches!(it, Component::Normal(_)));
         self.tree.components().chain(names).collect()
+    }
+
+    /// The manifest `text` with each absolute path that was copied leading into the copy. `None` if
+    /// it has no such path.
+    pub(super) fn redirected(&self, text: &str) -> Option<String> {
+        let is_copied = |package: &Path| {
+            let copy = self.copy_of(package).join("Cargo.toml");
+            copy.canonicalize().is_ok_and(|it| it == copy)
+        };
+        plan::redirect(self, text, Path::new(""), |it| it.is_absolute() && is_copied(it))
     }
 
     /// `None` for a path outside the copy.

@@ -68,7 +68,9 @@ impl Planner<'_> {
             for path in entries(&folder) {
                 // A link to a file is copied as a file, or cargo would write a lock file through it.
                 let Ok(found) = path.metadata() else { continue };
-                if found.is_file() {
+                if let Some(target) = linked_source(&path, top) {
+                    self.plan.insert(path, Entry::Link(self.mirror.copy_of(&target)));
+                } else if found.is_file() {
                     self.file(path, &found);
                 } else if !found.is_dir() || is_build_output(&path) {
                 } else if path.is_symlink()
@@ -118,36 +120,54 @@ impl Planner<'_> {
 
     /// Notes the path dependencies of a manifest. Returns a new text if one of them is absolute.
     fn manifest(&mut self, path: &Path) -> Option<String> {
-        let mut manifest: toml::Table = read_text(path).ok()?.parse().ok()?;
-        let (folder, mut is_changed) = (path.parent()?, false);
-        let mut tables = vec![&mut manifest];
-        while let Some(table) = tables.pop() {
-            for (key, value) in table.iter_mut().filter(|(key, _)| *key != "metadata") {
-                match value {
-                    toml::Value::Table(inner) => tables.push(inner),
-                    toml::Value::String(stated) if key == "path" => {
-                        let package = without_dots(&folder.join(&*stated));
-                        if !package.join("Cargo.toml").is_file() {
-                            continue;
-                        }
-                        if Path::new(stated).is_absolute() {
-                            *stated = self.mirror.copy_of(&package).to_string_lossy().into();
-                            is_changed = true;
-                        }
-                        self.waiting.push(package);
+        redirect(self.mirror, &read_text(path).ok()?, path.parent()?, |package| {
+            let is_package = package.join("Cargo.toml").is_file();
+            self.waiting.extend(is_package.then(|| package.into()));
+            is_package
+        })
+    }
+}
+
+/// Offers `is_copied` each path of a manifest in `folder`. Returns a new text if it accepts one that
+/// is absolute.
+pub(super) fn redirect(
+    mirror: &Mirror,
+    text: &str,
+    folder: &Path,
+    mut is_copied: impl FnMut(&Path) -> bool,
+) -> Option<String> {
+    let (mut manifest, mut is_changed) = (text.parse::<toml::Table>().ok()?, false);
+    let mut tables = vec![&mut manifest];
+    while let Some(table) = tables.pop() {
+        for (key, value) in table.iter_mut().filter(|(key, _)| *key != "metadata") {
+            match value {
+                toml::Value::Table(inner) => tables.push(inner),
+                toml::Value::String(stated) if key == "path" => {
+                    let package = without_dots(&folder.join(&*stated));
+                    if is_copied(&package) && Path::new(stated).is_absolute() {
+                        *stated = mirror.copy_of(&package).to_string_lossy().into();
+                        is_changed = true;
                     }
-                    _ => {}
                 }
+                _ => {}
             }
         }
-        is_changed.then(|| manifest.to_string())
     }
+    is_changed.then(|| manifest.to_string())
 }
 
 /// Cargo's messages, like the ledger, cannot name a path that is not UTF-8.
 fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
     entries.map(|entry| entry.path()).filter(|path| path.to_str().is_some())
+}
+
+/// The file in `top` to which a source file is a link. An edit of the copy must show in both.
+fn linked_source(path: &Path, top: &Path) -> Option<PathBuf> {
+    let is_link = path.extension()? == "rs" && path.is_symlink();
+    let target = is_link.then(|| path.canonicalize().ok())??;
+    let mut folders = target.strip_prefix(top).ok()?.ancestors();
+    (target.is_file() && !folders.any(|it| is_build_output(&top.join(it)))).then_some(target)
 }
 
 fn is_build_output(folder: &Path) -> bool {

@@ -1,7 +1,6 @@
 //! Measures the quick scan against the compiler, and the exact scan against `cargo check`.
 
 mod score;
-pub(crate) mod sources;
 mod time;
 mod truth;
 
@@ -11,9 +10,9 @@ use crate::error::{Error, at};
 use crate::files::{Files, write_if_changed};
 use crate::progress;
 use crate::scratch::Scratch;
+use crate::sources::{FOR_HAZARDS, GROUPS, Source};
 use futures_migrate_scan::{Kind, Report, exact};
 use score::{Score, Scores};
-use sources::{FOR_HAZARDS, GROUPS, Source};
 use std::path::Path;
 use truth::Truth;
 
@@ -90,7 +89,7 @@ fn compile_in_full(root: &Path, options: &exact::Options) -> Result<exact::Compi
     }
 }
 
-fn built_in(folder: &Path) -> exact::Options {
+pub(crate) fn built_in(folder: &Path) -> exact::Options {
     let mut options = exact::Options::default();
     options.build_folder = Some(folder.into());
     options

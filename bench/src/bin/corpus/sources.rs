@@ -1,4 +1,4 @@
-//! The crates on which the scan is measured. docs/corpus.md says how to add one.
+//! The crates on which the scan and `fix` are measured. docs/corpus.md says how to add one.
 
 use crate::cargo;
 use crate::error::{Error, at};
@@ -11,7 +11,7 @@ use toml::{Table, Value};
 /// A published package, and what it takes to compile all its targets.
 pub(crate) struct Source {
     pub(crate) name: &'static str,
-    pub(super) version: &'static str,
+    pub(crate) version: &'static str,
     /// In the place of its default features.
     features: Option<&'static [&'static str]>,
     /// Dev-dependencies to leave out.
@@ -34,7 +34,7 @@ const fn plain(name: &'static str, version: &'static str) -> Source {
 }
 
 /// The quick scan's rules were written with these in view.
-const TUNED: &[Source] = &[
+pub(crate) const TUNED: &[Source] = &[
     plain("bb8", "0.3.1"),
     plain("hubcaps", "0.5.0"),
     Source {
@@ -74,7 +74,7 @@ const HELD_OUT: &[Source] = &[
 ];
 
 /// No hazard's condition may be written for these. They are only read, and need not compile.
-pub(super) const FOR_HAZARDS: &[(&str, &str)] = &[
+pub(crate) const FOR_HAZARDS: &[(&str, &str)] = &[
     ("actix-connect", "0.2.5"),
     ("actix-utils", "0.4.7"),
     ("egg-mode", "0.13.0"),
@@ -89,7 +89,7 @@ pub(super) const FOR_HAZARDS: &[(&str, &str)] = &[
 ];
 
 /// Each group with its name, in the order of the report.
-pub(super) const GROUPS: [(&str, &[Source]); 2] = [("tuned", TUNED), ("held out", HELD_OUT)];
+pub(crate) const GROUPS: [(&str, &[Source]); 2] = [("tuned", TUNED), ("held out", HELD_OUT)];
 
 /// The crates of all groups.
 pub(crate) fn all() -> impl Iterator<Item = &'static Source> {
@@ -98,7 +98,7 @@ pub(crate) fn all() -> impl Iterator<Item = &'static Source> {
 
 impl Source {
     /// Writes a copy with a lock file, downloads its dependencies, and returns its folder.
-    pub(super) fn lay_out(&self, scratch: &Scratch) -> Result<PathBuf, Error> {
+    pub(crate) fn lay_out(&self, scratch: &Scratch) -> Result<PathBuf, Error> {
         let root = scratch.scan().join(self.name);
         let mut files = Files::read(&cargo::download(self.name, self.version)?)?;
         files.0.retain(|file, _| !self.skipped.iter().any(|folder| file.starts_with(folder)));

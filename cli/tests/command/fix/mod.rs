@@ -1,0 +1,6 @@
+//! `fix`, on the real old crates and the real shim, with no network.
+
+mod pairs;
+#[cfg(unix)]
+mod safety;
+mod tree;
