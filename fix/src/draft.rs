@@ -124,6 +124,12 @@ impl<'a> Draft<'a> {
         Ok(())
     }
 
+    /// Each file of the copy that has changed, with its plain text before the step.
+    pub(crate) fn edited(&self) -> Vec<(PathBuf, String)> {
+        let edited = self.files.iter().filter(|(_, it)| it.before != it.after);
+        edited.map(|(file, it)| (file.clone(), plain(&it.before))).collect()
+    }
+
     /// What is to be written.
     pub(crate) fn changes(&self) -> Vec<Change> {
         self.files.values().filter(|it| it.before != it.after).cloned().collect()

@@ -2,8 +2,9 @@
 
 use crate::draft::Draft;
 use crate::edits::{Patch, Place, line_number};
+use crate::manifest::Manifest;
 use crate::{Error, Note, Options, Progress, Report, Step};
-use futures_migrate_scan::exact::Checked;
+use futures_migrate_scan::exact::{Checked, Lints};
 use futures_migrate_scan::names::{self, File, Names, Package};
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -63,6 +64,7 @@ pub(crate) struct Job<'a> {
     /// What the compiler says of the draft. It is `None` until [`Self::begin`].
     pub(crate) checked: Option<Checked>,
     pub(crate) remarks: Vec<Remark>,
+    pub(crate) lints: Lints,
     progress: &'a (dyn Fn(Progress<'_>) + Sync),
     checks: usize,
 }
@@ -77,7 +79,15 @@ impl<'a> Job<'a> {
             let why = "it is no member of this workspace, so run the step there too";
             Remark::left(Place::new(&folder.join("Cargo.toml"), 0), "a package", why)
         });
-        Self { remarks: others.collect(), draft, options, checked: None, progress, checks: 0 }
+        Self {
+            remarks: others.collect(),
+            draft,
+            options,
+            checked: None,
+            lints: Lints::AsSet,
+            progress,
+            checks: 0,
+        }
     }
 
     pub(crate) fn announce(&self, stage: &str) {
@@ -87,7 +97,7 @@ impl<'a> Job<'a> {
     /// Compiles the copy as it is.
     pub(crate) fn check(&mut self) -> Result<Checked, Error> {
         self.checks += 1;
-        Ok(self.draft.copy.check(&|it| (self.progress)(Progress::Build(it)))?)
+        Ok(self.draft.copy.check(self.lints, &|it| (self.progress)(Progress::Build(it)))?)
     }
 
     /// Compiles the tree that the edits are measured against.
@@ -113,6 +123,10 @@ impl<'a> Job<'a> {
         Ok(names::read(self.draft.copy.root(), compiled, work)?)
     }
 
+    pub(crate) fn is_member(&self, folder: &Path) -> bool {
+        self.draft.copy.members().iter().any(|it| it.folder == folder)
+    }
+
     /// Whether the package in `folder` is one to change.
     pub(crate) fn is_chosen(&self, folder: &Path) -> bool {
         self.draft.copy.members().iter().any(|it| it.is_chosen && it.folder == folder)
@@ -122,13 +136,25 @@ impl<'a> Job<'a> {
         names.packages().iter().filter(|it| self.is_chosen(&it.folder)).collect()
     }
 
-    /// A remark for each thing that could not be read, and so not changed.
+    /// Where a package's manifest has the dependency `key`.
+    pub(crate) fn place_of(&self, package: &Package, key: &str) -> Place {
+        let manifest = Manifest::read(&self.draft, &package.folder);
+        let entry = manifest.entries().into_iter().find(|it| it.key == key);
+        Place::new(&package.folder.join("Cargo.toml"), entry.map_or(0, |it| manifest.offset(&it)))
+    }
+
+    /// A remark for each thing that could not be read or was not chosen, and so is not changed.
     pub(crate) fn unread(&self, names: &Names<'_>) -> Vec<Remark> {
         let remark = |it: &futures_migrate_scan::Warning| {
             let place = Place::new(&self.draft.copy.root().join(&it.file), 0);
             Remark::left(place, "what could not be read", &it.message)
         };
-        names.warnings().iter().filter(|it| it.skipped).map(remark).collect()
+        let members = self.draft.copy.members().iter().filter(|it| !it.is_chosen);
+        let others = members.filter(|it| names.packages().iter().any(|old| old.folder == it.folder)).map(|it| {
+            let why = "it was not chosen. Run the step at the workspace's root, with no --package, for all";
+            Remark::left(Place::new(&it.folder.join("Cargo.toml"), 0), "a package", why)
+        });
+        names.warnings().iter().filter(|it| it.skipped).map(remark).chain(others).collect()
     }
 
     /// Makes `patch` part of the draft. The places of the remarks so far move with it.
@@ -171,7 +197,7 @@ impl<'a> Job<'a> {
             public_api: notes(Heading::PublicApi),
             unchecked: notes(Heading::Unchecked),
             next,
-            has_shim: crate::drop_ins::has_shim(&draft),
+            has_shim: crate::shim::has_shim(&draft),
             checks,
             diff: String::new(),
         };

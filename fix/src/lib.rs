@@ -35,8 +35,11 @@ mod options;
 mod rename;
 mod report;
 mod saving;
+mod shim;
 mod syntax;
+mod to_async;
 mod trial;
+mod unused_imports;
 
 pub use error::Error;
 pub use futures_migrate_scan::exact::wrap_rustc;
@@ -72,6 +75,7 @@ pub fn fix(
         Step::Rename => rename::run(&mut job)?,
         Step::Runtime => drop_ins::run(&mut job, &drop_ins::RUNTIME)?,
         Step::Http => drop_ins::run(&mut job, &drop_ins::HTTP)?,
+        Step::Async => to_async::run(&mut job)?,
     };
     let (draft, mut report) = job.finish(step, next);
     let changes = draft.changes();

@@ -137,19 +137,40 @@ fn lift(job: &Job<'_>, (name, version): &(String, Version)) -> Result<Result<(),
     Ok(precise)
 }
 
-/// Unlocks a version that keeps cargo from adding a dependency. Returns whether there was one.
+/// Unlocks the versions that keep cargo from adding a dependency. Returns whether there were any.
 pub(crate) fn make_room(job: &Job<'_>, checked: &Checked) -> Result<bool, Error> {
-    let causes = checked.compiled.failures.iter().map(|it| &it.cause);
-    let mut names = causes
-        .filter_map(|it| it.strip_prefix("failed to select a version for `")?.split('`').next());
-    let Some(name) = names.next() else { return Ok(false) };
     let before = locked(&in_copy(&job.draft));
-    let mut arguments = Vec::new();
-    arguments.extend(
-        before.iter().filter(|it| it.0 == name).map(|it| format!("--package={name}@{}", it.1)),
-    );
-    let arguments = Vec::from_iter(arguments.iter().map(|it| &**it));
-    Ok(!arguments.is_empty()
-        && job.draft.copy.update(&arguments)?.is_ok()
-        && locked(&in_copy(&job.draft)) != before)
+    let mut error =
+        checked.compiled.failures.first().map(|it| it.cause.clone()).unwrap_or_default();
+    let mut unlocked = BTreeSet::new();
+    // cargo names one at a time, and writes nothing until all are unlocked.
+    loop {
+        let count = unlocked.len();
+        unlocked.extend(
+            in_the_way(&before, &error)
+                .map(|(name, version)| format!("--package={name}@{version}")),
+        );
+        if unlocked.len() == count {
+            return Ok(false);
+        }
+        match job.draft.copy.update(&Vec::from_iter(unlocked.iter().map(|it| &**it)))? {
+            Ok(()) => return Ok(locked(&in_copy(&job.draft)) != before),
+            Err(next) => error = next,
+        }
+    }
+}
+
+/// The locked versions that cargo's `error` may be about.
+fn in_the_way<'a>(
+    locked: &'a BTreeSet<(String, Version)>,
+    error: &'a str,
+) -> impl Iterator<Item = &'a (String, Version)> {
+    let name =
+        error.strip_prefix("failed to select a version for `").and_then(|it| it.split('`').next());
+    let all = locked.iter().filter(move |it| Some(&*it.0) == name);
+    let is_named = |(name, version): &&(String, Version)| {
+        error.contains(&format!("selected package `{name} v{version}`"))
+    };
+    let names_one = all.clone().any(|it| is_named(&it));
+    all.filter(move |it| !names_one || is_named(it))
 }

@@ -17,6 +17,8 @@ pub enum Step {
     Runtime,
     /// Moves the servers of hyper 0.11 and 0.12 to the shim.
     Http,
+    /// Ports combinator chains to async blocks, and their functions to std futures.
+    Async,
 }
 
 impl fmt::Display for Step {
@@ -25,6 +27,7 @@ impl fmt::Display for Step {
             Self::Rename => "rename",
             Self::Runtime => "runtime",
             Self::Http => "http",
+            Self::Async => "async",
         })
     }
 }
@@ -43,6 +46,8 @@ pub struct Options {
     pub allow_dirty: bool,
     /// Goes on although the workspace is not in git.
     pub allow_no_vcs: bool,
+    /// Lets [`Step::Async`] change the signatures that a library exports.
+    pub public: bool,
 }
 
 /// A source of futures-migrate-compat.

@@ -2,8 +2,8 @@
 
 use super::survey::Source;
 use crate::edits::{Edits, line_at};
-use crate::syntax::Tokens;
-use ra_ap_parser::{SyntaxKind as K, T};
+use crate::syntax::{Tokens, receiver_start};
+use ra_ap_parser::T;
 use std::ops::Range;
 
 pub(super) struct Call {
@@ -40,7 +40,7 @@ impl Call {
     /// `offset` is that of the method's name, and `item` has the bytes of the function around it.
     pub(super) fn read(tokens: &Tokens<'_>, offset: usize, item: Range<usize>) -> Option<Self> {
         let (name, item) = (tokens.at(offset), tokens.at(item.start)..tokens.at(item.end));
-        let open = (name..tokens.len()).find(|&at| tokens.kind(at) == T!['('])?;
+        let open = Some(name + 1).filter(|&at| tokens.kind(at) == T!['('])?;
         let (dot, close) = (name.checked_sub(1)?, tokens.partner(open));
         let first = receiver_start(tokens, dot)?;
         let last = close - 1 - usize::from(tokens.before(close, 1) == T![,]);
@@ -151,36 +151,5 @@ impl Handle {
             statement: offset,
             calls: uses.iter().map(call).collect::<Option<_>>()?,
         })
-    }
-}
-
-/// The first token of the expression that ends before `dot`.
-fn receiver_start(tokens: &Tokens<'_>, dot: usize) -> Option<usize> {
-    let mut at = dot;
-    loop {
-        at = at.checked_sub(1)?;
-        match tokens.kind(at) {
-            T![?] => continue,
-            T![')'] | T![']'] => {
-                at = tokens.partner(at);
-                at -=
-                    usize::from(tokens.before(at, 1) == T![!] && tokens.before(at, 2) == K::IDENT);
-                if tokens.is_name(at.wrapping_sub(1))
-                    || matches!(tokens.before(at, 1), T![')'] | T![']'] | T![?])
-                {
-                    continue;
-                }
-                return (tokens.before(at, 1) != T![>] || tokens.before(at, 2) == T![=])
-                    .then_some(at);
-            }
-            K::INT_NUMBER => {}
-            _ if tokens.is_name(at) => at -= usize::from(tokens.before(at, 1) == T![$]),
-            _ => return None,
-        }
-        match tokens.before(at, 1) {
-            T![::] if !tokens.is_name(at.wrapping_sub(2)) => return Some(at - 1),
-            T![.] | T![::] => at -= 1,
-            _ => return Some(at),
-        }
     }
 }

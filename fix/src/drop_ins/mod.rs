@@ -1,46 +1,44 @@
 //! The steps `runtime` and `http`, which differ only in their tables.
 
 mod core_run;
-mod dependency;
-mod imports;
 mod outcome;
 mod reasons;
 mod survey;
 mod table;
 
-pub(crate) use dependency::has_shim;
 pub(crate) use table::{HTTP, RUNTIME};
 
 use crate::draft::Draft;
-use crate::edits::Patch;
+use crate::edits::{Patch, Place};
 use crate::job::{Job, Remark};
 use crate::manifest::Manifests;
+use crate::shim::Shim;
 use crate::trial::{self, Choice, Part, Plan, Problem};
-use crate::{Error, Step};
-use dependency::Shim;
+use crate::{Error, Step, unused_imports};
 use futures_migrate_scan::names::Names;
 use outcome::Outcome;
 use std::collections::BTreeSet;
 use survey::{Mention, Shape, Survey};
-use table::{Table, is_within};
+use table::{CONNECTION, Table, is_within};
 
 pub(crate) fn run(job: &mut Job<'_>, table: &'static Table) -> Result<Option<Step>, Error> {
     job.begin()?;
     let (moves, next) =
-        job.read(|names| (Moves::new(job, names, table), next(names, Some(table.step))))?;
-    trial::settle(job, &moves?)?;
+        job.read(|names| (Moves::new(job, names, table), next(job, names, Some(table.step))))?;
+    unused_imports::after(job, |job| trial::settle(job, &moves?))?;
     Ok(next)
 }
 
-/// The first of these steps after `done` that has something to move.
-pub(crate) fn next(names: &Names<'_>, done: Option<Step>) -> Option<Step> {
+/// The first step after `done` that has something to do.
+pub(crate) fn next(job: &Job<'_>, names: &Names<'_>, done: Option<Step>) -> Option<Step> {
     let tables = [&RUNTIME, &HTTP];
     let later = tables.iter().position(|it| Some(it.step) == done).map_or(0, |at| at + 1);
-    let has_work = |table: &&&Table| {
-        let mut uses = names.files().iter().flat_map(|it| it.uses());
-        uses.any(|it| table.items.iter().any(|item| is_within(&it.api, item.old)))
-    };
-    tables[later..].iter().find(has_work).map(|it| it.step)
+    let files = || names.files().iter().filter(|it| job.is_chosen(it.package()));
+    let apis = || files().flat_map(|it| it.uses()).map(|it| &*it.api);
+    let has_work =
+        |table: &&&Table| apis().any(|api| table.items.iter().any(|it| is_within(api, it.old)));
+    let step = tables[later..].iter().find(has_work).map(|it| it.step);
+    step.or_else(|| apis().any(crate::to_async::is_sequential).then_some(Step::Async))
 }
 
 struct Moves {
@@ -64,7 +62,7 @@ impl Moves {
             .map(|it| it.package.clone());
         Ok(Self {
             holders: holders.collect(),
-            remarks: reasons::beyond_reach(job, names, table),
+            remarks: [reasons::beyond_reach(job, names, table), survey.unreadable.clone()].concat(),
             survey,
             shim,
         })
@@ -88,7 +86,7 @@ impl Plan for Moves {
             name: None,
             forms: match &it.shape {
                 Shape::Call(call) => call.forms(),
-                Shape::Path { .. } => 1,
+                Shape::Path { streams, .. } => streams.len().max(1),
             },
         };
         self.survey.mentions.iter().map(part).collect()
@@ -108,10 +106,18 @@ impl Plan for Moves {
                 Some(why) => remarks.push(Remark::left(survey.place(mention), what, why)),
                 None => remarks.extend(mention.remarks.iter().cloned()),
             }
+            if let (Shape::Path { streams, .. }, Ok(form)) = (&mention.shape, fate) {
+                let (source, paths) =
+                    (&survey.sources[&mention.file], streams.get(*form).into_iter().flatten());
+                let places =
+                    paths.map(|&it| Place::new(&source.path, source.paths.all[it].offset()));
+                remarks.extend(places.map(|it| Remark::changed(it, CONNECTION.change())));
+            }
         }
         remarks.extend(
             outcome.moved.iter().flat_map(|it| survey.carriers[it].remarks.iter().cloned()),
         );
+        remarks.extend(reasons::unseen_users(survey, &outcome));
         remarks
     }
 
@@ -120,7 +126,10 @@ impl Plan for Moves {
     }
 
     fn refusal(&self, problem: &Problem) -> Option<Error> {
-        let cause = problem.package.is_none().then(|| problem.message.clone())?;
-        Some(Error::BadShim { place: self.shim.place(), cause })
+        self.shim.refusal(problem)
+    }
+
+    fn tolerates(&self, problem: &Problem) -> bool {
+        problem.is_unused_import()
     }
 }

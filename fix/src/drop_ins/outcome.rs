@@ -3,18 +3,16 @@
 //! An import moves if the mentions that it carries do. Where they disagree, it goes with those that
 //! are compiled most often, so that no build finds it unused, and the others are spelled out.
 
-use super::dependency::{Need, Shim};
-use super::imports::{self, Departures};
-use super::survey::{Mention, PathId, Shape, Survey, api};
+use super::survey::{Mention, PathId, Shape, Survey, UNSURE, api};
 use super::table::{CONNECTION, DropIn};
 use crate::edits::Patch;
-use crate::syntax::{Import, Leaf};
+use crate::shim::{Need, Shim, Wanted};
+use crate::syntax::{Departures, Import, Leaf, rewrite_import};
 use crate::trial::Choice;
 use futures_migrate_scan::Part;
 use futures_migrate_scan::names::{Position, Route};
 use std::collections::{BTreeMap, BTreeSet};
 
-const UNSURE: &str = "the compiler did not see it, and it may have to agree with an old type. Run the step with the features that compile it";
 const IMPORT_STAYS: &str = "its import has to stay, for other code or for edition 2015";
 
 /// Why a mention stays, if the compiler had no say in that.
@@ -105,7 +103,7 @@ impl<'a> Outcome<'a> {
         let (survey, mut needs) = (self.survey, BTreeSet::new());
         let mut new_path = |id: usize, part, drop_in: &DropIn, old: &str| {
             let package = &survey.sources[&id].package;
-            needs.insert(Need::new(package, part, drop_in.feature, old));
+            needs.insert(Need::new(package, part, Wanted::Feature(drop_in.feature), old));
             format!("{}::{}", shim.name_in(package), drop_in.new)
         };
         // The paths that no longer lead through the imports that they did.
@@ -118,12 +116,12 @@ impl<'a> Outcome<'a> {
                 rewritten.insert((file, path));
             };
             match (&mention.shape, *fate) {
-                (Shape::Path { path, last, streams, .. }, Ok(_)) => {
+                (Shape::Path { path, last, streams, .. }, Ok(form)) => {
                     let old = old_crate(survey, mention.carrier().unwrap_or((file, *path)));
                     if !is_carried {
                         respell(*path, *last, new_path(file, mention.part, mention.drop_in, old));
                     }
-                    for &stream in streams {
+                    for &stream in streams.get(form).into_iter().flatten() {
                         respell(
                             stream,
                             source.steps[stream].len() - 1,
@@ -168,7 +166,13 @@ impl<'a> Outcome<'a> {
                             .of(&source.path)
                             .replace(stem, format!("{}::{module}", shim.name_in(&source.package)));
                     }
-                    None => imports::rewrite(patch.of(&source.path), source, import, &gone),
+                    None => rewrite_import(
+                        patch.of(&source.path),
+                        &source.text,
+                        &source.code,
+                        import,
+                        &gone,
+                    ),
                 }
             }
         }

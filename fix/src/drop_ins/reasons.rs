@@ -1,11 +1,13 @@
 //! Says why something is still on the old stack.
 
-use super::survey::{Mention, Survey};
+use super::outcome::Outcome;
+use super::survey::{Mention, Source, Survey};
 use super::table::Table;
 use crate::draft::Draft;
 use crate::edits::{Place, line_at};
 use crate::job::{Job, Remark};
 use crate::manifest::Manifest;
+use crate::syntax::Item;
 use crate::trial::{Choice, Problem};
 use futures_migrate_scan::names::{Meaning, Names};
 use std::collections::{BTreeMap, BTreeSet};
@@ -24,20 +26,13 @@ pub(super) fn beyond_reach(job: &Job<'_>, names: &Names<'_>, table: &Table) -> V
     }
     let (known, why) = table.dependencies;
     for package in job.chosen(names) {
-        let manifest = Manifest::read(&job.draft, &package.folder);
         let is_member = |name: &str| job.draft.copy.members().iter().any(|it| it.name == name);
-        for it in package
-            .dependencies
-            .iter()
-            .filter(|it| it.brings_old && known.contains(&&*it.package) && !is_member(&it.package))
-        {
-            let entry = manifest.entries().into_iter().find(|entry| entry.key == it.key);
-            let place = Place::new(
-                &package.folder.join("Cargo.toml"),
-                entry.map_or(0, |it| manifest.offset(&it)),
-            );
-            remarks.push(Remark::left(place, &it.package, why));
-        }
+        let holders =
+            package.dependencies.iter().filter(|it| it.brings_old && !is_member(&it.package));
+        let holders = holders.filter(|it| known.contains(&&*it.package));
+        remarks.extend(
+            holders.map(|it| Remark::left(job.place_of(package, &it.key), &it.package, why)),
+        );
     }
     remarks
 }
@@ -71,6 +66,41 @@ pub(super) fn backed_out(
             (index, format!("{} gives {}", why(it, problem), problem.told(draft)))
         })
         .collect()
+}
+
+/// The items that were not compiled, and that use one in which a type has moved.
+pub(super) fn unseen_users(survey: &Survey, outcome: &Outcome<'_>) -> Vec<Remark> {
+    let moved = survey
+        .mentions
+        .iter()
+        .zip(&outcome.fates)
+        .filter(|(it, fate)| it.is_type() && it.is_compiled && fate.is_ok());
+    let changed = moved.filter_map(|(it, _)| {
+        survey.item_of(it.file, it.offset).filter(|item| is_in_signature(survey, it, item))
+    });
+    let names = BTreeSet::from_iter(changed.flat_map(|it| it.declares.iter().cloned()));
+    let remark = |source: &Source, item: &Item| {
+        let what = format!(
+            "a use of `{}`, which has a drop-in's type now",
+            names.intersection(&item.mentions).next()?
+        );
+        Some(Remark::unchecked(
+            Place::new(&source.path, item.range.start),
+            &what,
+            "it is in a doctest, or needs other features or another platform",
+        ))
+    };
+    survey
+        .sources
+        .values()
+        .flat_map(|it| it.unseen.iter().filter_map(|&at| remark(it, &it.items[at])))
+        .collect()
+}
+
+/// Whether other items can see the mention, as they cannot one in a function's body.
+fn is_in_signature(survey: &Survey, mention: &Mention, item: &Item) -> bool {
+    let before = &survey.sources[&mention.file].code[item.range.start..mention.offset];
+    !before.split_once("fn ").is_some_and(|it| it.1.contains('{'))
 }
 
 /// The name of the package that holds a dependency's file.

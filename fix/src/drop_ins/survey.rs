@@ -13,6 +13,8 @@ use std::path::PathBuf;
 /// Imports in real code are a few deep.
 const MOST_HOPS: usize = 32;
 
+pub(super) const UNSURE: &str = "the compiler did not see it, and it may have to agree with an old type. Run the step with the features that compile it";
+
 /// The id of a file, and the index of one of its paths.
 pub(super) type PathId = (usize, usize);
 
@@ -26,6 +28,8 @@ pub(super) struct Source {
     /// For each path.
     pub(super) steps: Vec<Vec<Step>>,
     pub(super) items: Vec<Item>,
+    /// The indices of the items that the compiler did not see.
+    pub(super) unseen: Vec<usize>,
 }
 
 /// One place that can move, or be left.
@@ -49,8 +53,8 @@ pub(super) enum Shape {
         last: usize,
         /// The import that would take it along. An import that is a mention is its own.
         carrier: Option<PathId>,
-        /// The paths to `AddrStream` that must change with it.
-        streams: Vec<usize>,
+        /// For each form, the paths to `AddrStream` that change with it.
+        streams: Vec<Vec<usize>>,
     },
     Call(Call),
 }
@@ -72,6 +76,8 @@ pub(super) struct Survey {
     pub(super) carriers: BTreeMap<PathId, Carrier>,
     /// The paths that lead through each import.
     pub(super) users: BTreeMap<PathId, BTreeSet<PathId>>,
+    /// What is written in a way for which there is no edit.
+    pub(super) unreadable: Vec<Remark>,
 }
 
 pub(super) fn api(step: &Step) -> &str {
@@ -86,21 +92,24 @@ impl Survey {
         let files = Vec::from_iter(names.files().iter().filter(|it| job.is_chosen(it.package())));
         let source = |file: &&File<'_>| {
             let tokens = Tokens::new(file.code());
-            let paths = Paths::of(file, &tokens);
+            let (paths, items) = (Paths::of(file, &tokens), items(&tokens));
             let source = Source {
                 path: file.path().into(),
                 package: file.package().into(),
                 text: file.text().into(),
                 code: file.code().into(),
                 steps: paths.all.iter().map(|it| it.resolve(file)).collect(),
-                items: items(&tokens),
+                unseen: (0..items.len())
+                    .filter(|&at| !file.is_compiled_at(items[at].range.end - 1))
+                    .collect(),
+                items,
                 paths,
             };
             (file.id(), source)
         };
         let sources = files.iter().map(source).collect();
-        let (mentions, carriers, users) = Default::default();
-        let mut survey = Self { table, sources, mentions, carriers, users };
+        let (mentions, carriers, users, unreadable) = Default::default();
+        let mut survey = Self { table, sources, mentions, carriers, users, unreadable };
         files.iter().for_each(|file| survey.add_imports(job, file));
         files.iter().for_each(|file| survey.add_paths(job, file));
         let carried = BTreeSet::from_iter(survey.mentions.iter().filter_map(Mention::carrier));
@@ -186,39 +195,47 @@ impl Survey {
                 (Some((last, drop_in)), _) if path.position == Position::Other => {
                     let carrier = self.carrier(id, last);
                     let streams = self.streams(id, last);
-                    let offsets =
-                        Vec::from_iter(streams.iter().map(|&it| self.path((id.0, it)).offset()));
+                    let is_unsure = streams.len() > 1 && !file.is_compiled_at(path.offset());
                     let shape = Shape::Path { path: index, last, carrier, streams };
                     let mut mention =
                         Mention::new(job, file, path.offset(), drop_in, shape, path.setting);
-                    mention.remarks.extend(
-                        offsets.into_iter().flat_map(|at| moved(file, at, &CONNECTION, false)),
-                    );
+                    mention.obstacle = mention.obstacle.or(is_unsure.then(|| UNSURE.into()));
                     self.mentions.push(mention);
                 }
                 (None, Some(last)) => {
                     let carrier = self.carrier(id, last).and_then(|it| self.carriers.get_mut(&it));
                     carrier.into_iter().for_each(|it| it.is_pinned = true);
                 }
-                _ => {}
+                _ => {
+                    let end = path.segments.last().map_or(0, |it| it.range.end);
+                    let module = steps.last().and_then(|it| self.table.item_or_module(api(it)));
+                    let pasted = module.filter(|_| file.code()[end..].starts_with("::$"));
+                    let place = Place::new(file.path(), path.offset());
+                    let why = "a macro fills in the rest of the path";
+                    self.unreadable
+                        .extend(pasted.map(|it| Remark::left(place, format!("`{}`", it.old), why)));
+                }
             }
         }
     }
 
-    /// The paths to `AddrStream` in a function that calls `Server::from_tcp` at `id`.
-    fn streams(&self, id: PathId, last: usize) -> Vec<usize> {
+    /// If `id` is `Server::from_tcp`, the paths to `AddrStream` in its function, and then all in its file.
+    fn streams(&self, id: PathId, last: usize) -> Vec<Vec<usize>> {
         let (source, path) = (&self.sources[&id.0], self.path(id));
         let is_from_tcp = path.segments.get(last + 1).is_some_and(|it| it.name == "from_tcp");
         let Some(item) = self.item_of(id.0, path.offset()).filter(|_| is_from_tcp) else {
             return Vec::new();
         };
         let is_stream = |&index: &usize| {
-            let other = &source.paths.all[index];
-            other.leaf.is_none()
-                && item.range.contains(&other.offset())
+            source.paths.all[index].leaf.is_none()
                 && source.steps[index].last().is_some_and(|it| api(it) == CONNECTION.old)
         };
-        (0..source.steps.len()).filter(is_stream).collect()
+        let all = Vec::from_iter((0..source.steps.len()).filter(is_stream));
+        let near =
+            all.iter().copied().filter(|&it| item.range.contains(&source.paths.all[it].offset()));
+        let mut forms = vec![near.collect(), all];
+        forms.dedup();
+        forms
     }
 
     /// An import of an item is a mention itself if other crates can use it, or if nothing here does.
@@ -265,7 +282,15 @@ impl Survey {
             let offset = it.range.start;
             let item =
                 self.item_of(file.id(), offset).map_or(0..file.code().len(), |it| it.range.clone());
-            let Some(call) = Call::read(&tokens, offset, item) else { continue };
+            let Some(call) = Call::read(&tokens, offset, item) else {
+                let why = "it has type arguments or an unusual receiver, so call the shim's `run_core` by hand";
+                self.unreadable.push(Remark::left(
+                    Place::new(file.path(), offset),
+                    format!("`{}`", it.api),
+                    why,
+                ));
+                continue;
+            };
             let setting = self.sources[&file.id()].paths.setting_at(offset);
             self.mentions.push(Mention::new(
                 job,
@@ -325,7 +350,7 @@ fn obstacle(job: &Job<'_>, file: &File<'_>, setting: Setting) -> Option<String> 
 }
 
 fn moved(file: &File<'_>, offset: usize, drop_in: &DropIn, is_public: bool) -> Vec<Remark> {
-    let what = format!("`{}` is now the shim's `{}`", drop_in.old, drop_in.new);
+    let what = drop_in.change();
     let mut remarks = Remark::of_edit(file, offset, &what);
     remarks.extend(is_public.then(|| Remark::public(Place::new(file.path(), offset), &what)));
     remarks

@@ -22,6 +22,12 @@ pub(super) struct DropIn {
     pub(super) feature: &'static str,
 }
 
+impl DropIn {
+    pub(super) fn change(&self) -> String {
+        format!("`{}` is now the shim's `{}`", self.old, self.new)
+    }
+}
+
 impl Table {
     pub(super) fn item(&self, api: &str) -> Option<&'static DropIn> {
         self.items.iter().find(|it| it.old == api)

@@ -60,7 +60,11 @@ pub(crate) fn quoted(text: &str) -> String {
 
 /// The line that begins the table at `path`.
 fn header(path: &[&str]) -> String {
-    format!("[{}]", Vec::from_iter(path.iter().map(|it| Key::new(*it).to_string())).join("."))
+    let key = |name: &&str| match name.starts_with("cfg(") && !name.contains('\'') {
+        true => format!("'{name}'"),
+        false => Key::new(*name).to_string(),
+    };
+    format!("[{}]", Vec::from_iter(path.iter().map(key)).join("."))
 }
 
 impl Manifest {
@@ -143,6 +147,16 @@ impl Manifest {
             edits.replace(this.get(path)?.as_value()?.span()?, value);
             Some(())
         });
+    }
+
+    pub(crate) fn set_edition(&mut self, edition: &str) {
+        let path = ["package", "edition"];
+        if self.get(&path).is_some_and(Item::is_value) {
+            self.replace_value(&path, &quoted(edition));
+        } else {
+            self.remove(&path);
+            self.insert(&["package"], "edition", &quoted(edition), Position::After("version"));
+        }
     }
 
     /// Removes a key that has its lines to itself, unless they hold a comment.

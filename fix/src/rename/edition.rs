@@ -144,13 +144,7 @@ impl Plan for Editions {
 }
 
 fn set_edition(manifest: &mut Manifest, folder: &Path) {
-    let edition = ["package", "edition"];
-    if manifest.get(&edition).is_some_and(|it| it.is_value()) {
-        manifest.replace_value(&edition, "\"2018\"");
-    } else {
-        manifest.remove(&edition);
-        manifest.insert(&["package"], "edition", "\"2018\"", Position::After("version"));
-    }
+    manifest.set_edition("2018");
     // In 2015, one target that is declared keeps cargo from finding others of its kind.
     for (kind, place, key) in [
         ("bin", "src/bin", "autobins"),

@@ -21,7 +21,7 @@ pub(super) fn add_edits(names: &Names<'_>, draft: &Draft<'_>, renames: &mut [Ren
         names.files().iter().filter(|file| renames.iter().any(|it| it.package == file.package()));
     let paths = files.map(|file| (file.id(), Paths::of(file, &Tokens::new(file.code())))).collect();
     let source = Source { names, paths };
-    for rename in renames {
+    for rename in &mut *renames {
         let manifest = Manifest::read(draft, &rename.package);
         let is_always_there = rename.entries.iter().any(|it| {
             it.part == Part::Library
@@ -47,6 +47,42 @@ pub(super) fn add_edits(names: &Names<'_>, draft: &Draft<'_>, renames: &mut [Ren
                 source.in_doc_links(rename, file);
             }
         }
+    }
+    keep_for_macros(names, renames);
+}
+
+/// A package keeps a name if it calls an exported macro that still has it.
+fn keep_for_macros(names: &Names<'_>, renames: &mut [Rename]) {
+    let mut needed = Vec::new();
+    for file in names.files().iter().filter(|it| it.code().contains("macro_export")) {
+        let tokens = Tokens::new(file.code());
+        let all = Paths::of(file, &tokens).all.into_iter();
+        for path in all.filter(|it| it.setting == Setting::ExportedMacro && it.segments.len() > 1) {
+            let start = path.up_to(0).start;
+            let is_edited = renames
+                .iter()
+                .filter_map(|it| it.in_source.0.get(file.path()))
+                .any(|it| it.offsets().any(|at| at == start));
+            let keyword = (0..tokens.at(start)).rfind(|&at| tokens.text(at) == "macro_rules");
+            needed.extend(
+                keyword
+                    .filter(|_| !is_edited)
+                    .map(|at| (path.segments[0].name.clone(), tokens.text(at + 2).to_owned())),
+            );
+        }
+    }
+    for rename in renames {
+        let files = || names.files().iter().filter(|it| it.package() == rename.package);
+        let is_called = |name: &str| {
+            files()
+                .map(|it| Tokens::new(it.code()))
+                .any(|it| (0..it.len()).any(|at| it.text(at) == name && it.text(at + 1) == "!"))
+        };
+        let called = needed.iter().find(|(old, name)| *old == rename.old && is_called(name));
+        rename.obstacle = rename
+            .obstacle
+            .take()
+            .or(called.map(|it| format!("`{}!` is called here, and names it so", it.1)));
     }
 }
 

@@ -22,7 +22,7 @@ pub(crate) fn run(job: &mut Job<'_>) -> Result<Option<Step>, Error> {
     lock::begin_with_lifts(job)?;
     edition::run(job)?;
     let (renames, next) =
-        job.read(|names| (Renames::new(job, names), drop_ins::next(names, None)))?;
+        job.read(|names| (Renames::new(job, names), drop_ins::next(job, names, None)))?;
     trial::settle(job, &renames)?;
     let faults = faults(job)?;
     job.remarks.extend(faults);
@@ -119,6 +119,16 @@ impl Renames {
             Vec::from_iter(job.chosen(names).into_iter().flat_map(|it| Rename::of(it, &job.draft)));
         in_source::add_edits(names, &job.draft, &mut all);
         let mut remarks = job.unread(names);
+        for package in job.chosen(names) {
+            let uncovered = package
+                .dependencies
+                .iter()
+                .filter(|it| it.is_old && it.old.is_none() && LIVING.contains(&&*it.key));
+            let why = "it is a pre-release, or of a series that the toolkit does not cover";
+            remarks.extend(uncovered.map(|it| {
+                Remark::left(job.place_of(package, &it.key), format!("the name `{}`", it.key), why)
+            }));
+        }
         all.retain_mut(|it| {
             let refusal = || it.in_source.0.keys().find_map(|file| job.draft.refusal(file));
             let obstacle = it.obstacle.clone().or_else(refusal);

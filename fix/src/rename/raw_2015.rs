@@ -14,24 +14,32 @@ const ROOTS: &[&str] = &["crate", "self", "super", "Self", "std", "core"];
 pub(super) fn add_edits(names: &Names<'_>, file: &File<'_>, edits: &mut Edits) {
     let tokens = Tokens::new(file.code());
     keywords(file, &tokens, edits);
-    // An example has no modules to speak of, and may be marked as of 2018 already.
-    if !file.is_doctests() {
-        paths(names, file, &tokens, edits);
-        unnamed_parameters(file, edits);
-    }
+    paths(names, file, &tokens, edits);
+    unnamed_parameters(file, edits);
 }
 
 fn keywords(file: &File<'_>, tokens: &Tokens<'_>, edits: &mut Edits) {
     for at in (0..tokens.len()).filter(|&at| tokens.before(at, 1) != T![$]) {
         let is_keyword = match tokens.text(at) {
             "try" => tokens.kind(at + 1) == T![!] || !file.is_doctests(),
-            _ if file.is_doctests() => false,
-            // A file that no `mod` names may be of a later edition.
+            "dyn" => matches!(
+                tokens.kind(at + 1),
+                T![=] | T![:] | T![.] | T![,] | T![;] | T![')'] | T!['}']
+            ),
+            // An example, or a file that no `mod` names, may be of a later edition.
             "async" => !matches!(tokens.kind(at + 1), T![fn] | T![move] | T!['{']),
             "await" => tokens.before(at, 1) != T![.] || tokens.kind(at + 1) == T!['('],
             _ => false,
         };
-        if is_keyword {
+        let is_relative = tokens.kind(at) == T![in]
+            && tokens.before(at, 2) == T![pub]
+            && !ROOTS.contains(&tokens.text(at + 1));
+        if is_relative {
+            edits.insert(
+                tokens.range(at + 1).start,
+                if tokens.kind(at + 1) == T![::] { "crate" } else { "crate::" },
+            );
+        } else if is_keyword {
             edits.insert(tokens.range(at).start, "r#");
         }
     }
@@ -51,6 +59,13 @@ fn paths(names: &Names<'_>, file: &File<'_>, tokens: &Tokens<'_>, edits: &mut Ed
             first.is_some_and(|it| ROOTS.contains(&&*it.name) || crates.contains(&&*it.name));
         let is_dependency =
             |it: &Step| it.route == Route::Dependency && it.meaning != Meaning::Unknown;
+        // An example's root has nothing but what the example declares.
+        let is_declared = |at: usize| {
+            tokens.kind(at) == T![mod] && first.is_some_and(|it| it.name == tokens.text(at + 1))
+        };
+        if file.is_doctests() && !(0..tokens.len()).any(is_declared) {
+            continue;
+        }
         if is_a_root || path.resolve(file).first().is_some_and(is_dependency) {
             continue;
         }

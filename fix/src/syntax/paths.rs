@@ -70,6 +70,16 @@ impl Path {
             .collect()
     }
 
+    /// As an import of its own would be written.
+    pub(crate) fn as_leaf(&self) -> String {
+        let end = match &self.leaf {
+            Some(Leaf { is_glob: true, .. }) => "::*".into(),
+            Some(Leaf { alias: Some(alias), .. }) => format!(" as {alias}"),
+            _ => String::new(),
+        };
+        self.names().join("::") + &end
+    }
+
     /// One step for each segment.
     pub(crate) fn resolve(&self, file: &File<'_>) -> Vec<Step> {
         file.resolve(self.offset(), &self.names(), self.position)

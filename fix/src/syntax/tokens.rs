@@ -1,5 +1,6 @@
 //! A text's tokens, without its blanks and comments.
 
+use futures_migrate_scan::names::File;
 use ra_ap_parser::{Edition, LexedStr, SyntaxKind as K, T};
 use std::ops::Range;
 
@@ -85,6 +86,40 @@ impl<'a> Tokens<'a> {
         matches!(self.kind(at), K::IDENT | T![self] | T![Self] | T![super] | T![crate])
     }
 
+    /// How many arguments stand in the round or angle brackets that begin at `open`.
+    pub(crate) fn arguments(&self, open: usize) -> usize {
+        let (mut at, mut depth, mut commas) = (open + 1, 0_usize, 0);
+        let is_round = self.kind(open) == T!['('];
+        loop {
+            match self.kind(at) {
+                T![<] if !is_round || self.before(at, 1) == T![::] => depth += 1,
+                T![>] if self.before(at, 1) == T![-] => {}
+                T![>] if depth > 0 => depth -= 1,
+                T![,] if depth == 0 => commas += 1,
+                T![>] if is_round => {}
+                T![>] | T![')'] | T![']'] | T!['}'] | T![;] | K::EOF => break,
+                _ => {}
+            }
+            at = self.partner(at).max(at) + 1;
+        }
+        commas + usize::from(at > open + 1 && self.before(at, 1) != T![,])
+    }
+
+    /// Whether the compiler saw the token, or the attribute or the macro's call that it is in.
+    pub(crate) fn is_compiled(&self, file: &File<'_>, at: usize) -> bool {
+        let is_seen = |at: usize| file.is_compiled_at(self.range(at).start);
+        let earlier = |&it: &usize| self.partner(it).min(it).checked_sub(1);
+        let around =
+            std::iter::successors(Some(at), earlier).filter(|&open| self.partner(open) > at);
+        let mut around = around.filter(|&open| open > 0 && is_seen(open - 1));
+        let has_cfg = |open: usize| (open..self.partner(open)).any(|it| self.text(it) == "cfg");
+        is_seen(at)
+            || around.any(|open| match [self.before(open, 2), self.before(open, 1)] {
+                [K::IDENT, T![!]] => !has_cfg(open),
+                before => matches!(before, [T![#], T![!]] | [_, T![#]]),
+            })
+    }
+
     /// The first token of the item whose keyword is at `at`, with its visibility and attributes.
     pub(crate) fn item_start(&self, mut at: usize) -> usize {
         let open = self.partner(at.wrapping_sub(1));
@@ -97,5 +132,36 @@ impl<'a> Tokens<'a> {
             at = self.partner(at - 1) - 1;
         }
         at
+    }
+}
+
+/// The first token of the expression that ends before `dot`.
+pub(crate) fn receiver_start(tokens: &Tokens<'_>, dot: usize) -> Option<usize> {
+    let mut at = dot;
+    loop {
+        at = at.checked_sub(1)?;
+        match tokens.kind(at) {
+            T![?] => continue,
+            T![')'] | T![']'] => {
+                at = tokens.partner(at);
+                at -=
+                    usize::from(tokens.before(at, 1) == T![!] && tokens.before(at, 2) == K::IDENT);
+                if tokens.is_name(at.wrapping_sub(1))
+                    || matches!(tokens.before(at, 1), T![')'] | T![']'] | T![?])
+                {
+                    continue;
+                }
+                return (tokens.before(at, 1) != T![>] || tokens.before(at, 2) == T![=])
+                    .then_some(at);
+            }
+            K::INT_NUMBER => {}
+            _ if tokens.is_name(at) => at -= usize::from(tokens.before(at, 1) == T![$]),
+            _ => return None,
+        }
+        match tokens.before(at, 1) {
+            T![::] if !tokens.is_name(at.wrapping_sub(2)) => return Some(at - 1),
+            T![.] | T![::] => at -= 1,
+            _ => return Some(at),
+        }
     }
 }

@@ -56,6 +56,11 @@ pub(crate) trait Plan {
     fn refusal(&self, _: &Problem) -> Option<Error> {
         None
     }
+
+    /// Whether a later pass will see to the problem.
+    fn tolerates(&self, _: &Problem) -> bool {
+        false
+    }
 }
 
 /// Makes what compiles of `plan` part of the job's draft.
@@ -113,7 +118,8 @@ impl Trial<'_, '_> {
         while crate::lock::make_room(self.job, &checked)? {
             checked = self.job.check()?;
         }
-        let problems = problems::new_in(&checked, self.job, &patch);
+        let mut problems = problems::new_in(&checked, self.job, &patch);
+        problems.retain(|it| !self.plan.tolerates(it));
         if let Some(error) = problems.iter().find_map(|it| self.plan.refusal(it)) {
             return Err(error);
         }

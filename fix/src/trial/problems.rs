@@ -1,11 +1,13 @@
 //! What the compiler holds against a patch.
 
 use crate::draft::Draft;
-use crate::edits::{Patch, Place, line_number, plain_offset};
+use crate::edits::{Patch, Place, line_at, line_number, plain_offset};
 use crate::job::Job;
 use futures_migrate_scan::exact::{Checked, Complaint};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
+
+const MOST_QUOTED_BYTES: usize = 60;
 
 /// An error or a warning that the draft does not have.
 #[derive(Clone, Debug, Default)]
@@ -31,10 +33,23 @@ impl Problem {
         self.label.starts_with("error")
     }
 
-    /// The compiler's words, and the file that they are about.
+    pub(crate) fn is_unused_import(&self) -> bool {
+        self.label == "warning[unused_imports]"
+    }
+
+    /// The compiler's words, and the code that they are about. Its line's number may yet change.
     pub(crate) fn told(&self, draft: &Draft<'_>) -> String {
-        let file = self.places.first().map(|it| format!(" in {}", draft.shown(&it.file)));
-        format!("{}{}: {}", self.label, file.unwrap_or_default(), self.message)
+        let place = self.places.first().map(|Place { file, offset }| {
+            let text = draft.text(file);
+            let line = text[line_at(&text, *offset)].trim();
+            let shown = &line[..line.floor_char_boundary(MOST_QUOTED_BYTES)];
+            format!(
+                " in {}, at `{shown}{}`",
+                draft.shown(file),
+                if shown == line { "" } else { ".." }
+            )
+        });
+        format!("{}{}: {}", self.label, place.unwrap_or_default(), self.message)
     }
 }
 

@@ -9,7 +9,7 @@ use super::messages::{Heard, Messages};
 use super::mirror::{self, Mirror};
 use super::workspace::{Workspace, folder_of};
 use super::wrapper::Settings;
-use super::{Compiled, Error, Options, Progress, Use, failures};
+use super::{Compiled, Error, Lints, Options, Progress, Use, failures};
 use cargo_metadata::diagnostic::Diagnostic;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::fs;
@@ -33,7 +33,7 @@ pub(super) fn run(
 ) -> Result<(), Error> {
     match cargo::configured_wrapper(&workspace.current) {
         Ok(next) => {
-            Build::new(workspace, next, false, options, progress)?.run(progress, compiled)?;
+            Build::new(workspace, next, false, options, progress)?.run(None, progress, compiled)?;
         }
         Err(cause) => compiled.failures.extend(failures::of_all(&workspace, &cause)),
     }
@@ -69,7 +69,7 @@ impl Build {
                 marked: folder.marked(),
                 namesakes: workspace.namesakes.iter().map(|it| mirror.copy_of(it)).collect(),
                 next,
-                keeps_lints: is_working_copy,
+                lints: is_working_copy.then_some(Lints::AsSet),
             },
         };
         Ok(Self { workspace, folder, mirror, check, is_working_copy })
@@ -78,10 +78,12 @@ impl Build {
     /// Returns [`Messages::complaints`].
     pub(super) fn run(
         &self,
+        lints: Option<Lints>,
         progress: &(dyn Fn(Progress<'_>) + Sync),
         compiled: &mut Compiled,
     ) -> Result<Vec<(PathBuf, Diagnostic)>, Error> {
-        let Self { workspace, mirror, check, .. } = self;
+        let (Self { workspace, mirror, .. }, mut check) = (self, self.check.clone());
+        check.settings.lints = lints;
         // The user knows the tree by its own paths.
         let as_original = |text: &str| text.replace(&*mirror.tree().to_string_lossy(), "");
         let progress = |event: Progress<'_>| match event {

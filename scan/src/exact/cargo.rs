@@ -45,6 +45,7 @@ pub(super) fn configured_wrapper(current: &Path) -> Result<Option<PathBuf>, Stri
     Ok(config.build.rustc_wrapper.filter(|path| !path.as_os_str().is_empty()))
 }
 
+#[derive(Clone)]
 pub(super) struct Check {
     pub(super) current: PathBuf,
     pub(super) manifest: PathBuf,
@@ -100,7 +101,7 @@ impl Check {
         receive: &mut dyn FnMut(Envelope),
     ) -> Result<Vec<String>, Error> {
         let mut command = self.command("check", &self.manifest)?;
-        let format = if self.settings.keeps_lints { "json" } else { "json-diagnostic-short" };
+        let format = if self.settings.lints.is_some() { "json" } else { "json-diagnostic-short" };
         command.args(["--all-targets", "--keep-going", "--message-format", format]);
         command.args(&self.selection).args(flags).stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut child = command.spawn().map_err(|cause| cannot_run(&command, cause))?;

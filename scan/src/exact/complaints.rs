@@ -6,7 +6,7 @@ use cargo_metadata::diagnostic::{Diagnostic, DiagnosticLevel, DiagnosticSpan};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-/// An error or a warning. Deprecations are not among them, since the marks would drown them.
+/// An error or a warning. The deprecations that mark old crates are not among them.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Complaint {
@@ -23,6 +23,10 @@ pub struct Complaint {
     /// The canonical path and the bytes on disk of each place that it shows, the chief one first.
     /// A place in a macro is followed by the macro's call. Those in old crates and bridges are left out.
     pub places: Vec<(PathBuf, Range<usize>)>,
+    /// How many of those are what it is about, and do not only explain it.
+    pub chief_places: usize,
+    /// What it says at those places.
+    pub labels: Vec<String>,
 }
 
 impl Complaint {
@@ -51,6 +55,8 @@ impl Complaint {
             },
             rendered: as_original(diagnostic.rendered.as_ref().unwrap_or(&diagnostic.message)),
             places: spans.filter_map(place).collect(),
+            chief_places: chief.iter().copied().filter_map(place).count(),
+            labels: diagnostic.spans.iter().filter_map(|it| it.label.clone()).collect(),
         }
     }
 }

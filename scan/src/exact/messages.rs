@@ -63,7 +63,7 @@ impl Messages {
         match message {
             Message::CompilerArtifact(artifact) => self.artifact(folder, &artifact, settings),
             Message::CompilerMessage(message) => {
-                if settings.keeps_lints && is_complaint(&message.message) {
+                if settings.lints.is_some() && is_complaint(&message.message) {
                     self.complaints.push((folder.into(), message.message.clone()));
                 }
                 self.diagnostic(folder, message);
@@ -114,10 +114,9 @@ impl Messages {
 }
 
 fn is_complaint(it: &Diagnostic) -> bool {
-    let is_forced = it.code.as_ref().is_some_and(|it| it.code == "deprecated");
     match it.level {
         DiagnosticLevel::Error | DiagnosticLevel::Ice => !it.message.starts_with("aborting due to"),
-        DiagnosticLevel::Warning => !is_forced && !it.spans.is_empty(),
+        DiagnosticLevel::Warning => !it.message.contains(NOTE) && !it.spans.is_empty(),
         _ => false,
     }
 }

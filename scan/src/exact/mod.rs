@@ -50,7 +50,7 @@ pub(crate) use compiled::Locks;
 pub use compiled::{Compiled, Failure, Origin, Syntax, Use};
 pub use complaints::Complaint;
 pub(crate) use coverage::Unseen;
-pub use working_copy::{Checked, Member, WorkingCopy};
+pub use working_copy::{Checked, Lints, Member, WorkingCopy};
 pub use wrapper::wrap_rustc;
 
 use crate::Report;

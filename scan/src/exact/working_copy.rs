@@ -31,6 +31,16 @@ pub struct Member {
     pub is_chosen: bool,
 }
 
+/// What becomes of the lints that the workspace denies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub enum Lints {
+    /// They are errors.
+    AsSet,
+    /// They are warnings, in the crates that have to be compiled again.
+    Capped,
+}
+
 /// The result of [`WorkingCopy::check`].
 #[derive(Debug)]
 #[non_exhaustive]
@@ -127,9 +137,13 @@ impl WorkingCopy {
     /// # Errors
     ///
     /// If the compiler cannot be asked at all.
-    pub fn check(&self, progress: &(dyn Fn(Progress<'_>) + Sync)) -> Result<Checked, Error> {
+    pub fn check(
+        &self,
+        lints: Lints,
+        progress: &(dyn Fn(Progress<'_>) + Sync),
+    ) -> Result<Checked, Error> {
         let mut compiled = Compiled::default();
-        let heard = self.build.run(progress, &mut compiled)?;
+        let heard = self.build.run(Some(lints), progress, &mut compiled)?;
         compiled.sort();
         let mut seen = FxHashSet::default();
         let complaints = heard.iter().map(|(package, it)| Complaint::new(&self.build, package, it));

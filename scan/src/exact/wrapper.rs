@@ -3,6 +3,7 @@
 //! What it does to a crate depends only on that crate and on the build folder, never on the packages
 //! that were chosen, since cargo reuses its output without asking it.
 
+use super::Lints;
 use super::folder::hash_of;
 use super::marks::Mark;
 use super::mirror;
@@ -21,7 +22,7 @@ pub(super) const UNIT: &str = "futures_migrate_unit";
 /// A lint that does not exist. rustc's complaint shows that its warnings reach us.
 pub(super) const CANARY: &str = "futures_migrate_canary";
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Settings {
     /// The crates below it are the user's.
     pub(super) tree: PathBuf,
@@ -31,8 +32,8 @@ pub(super) struct Settings {
     pub(super) namesakes: Vec<PathBuf>,
     /// The wrapper that the user has set.
     pub(super) next: Option<PathBuf>,
-    /// Whether the user's own lints apply. It may change only with a new copy of the tree.
-    pub(super) keeps_lints: bool,
+    /// `None` silences the user's own lints. That may change only with a new copy of the tree.
+    pub(super) lints: Option<Lints>,
 }
 
 impl Settings {
@@ -93,7 +94,7 @@ fn wrap(settings: Settings) -> io::Result<ExitStatus> {
             let copy = settings.marked.join(mark.folder(hash_of(call.dep_info())));
             call.run_marked(&mark, &folder, &copy)
         }
-        None if folder.starts_with(&settings.tree) => call.run_reporting(settings.keeps_lints),
+        None if folder.starts_with(&settings.tree) => call.run_reporting(settings.lints),
         None => call.run(),
     }
 }
@@ -193,13 +194,16 @@ impl Call {
         Ok(status)
     }
 
-    fn run_reporting(&mut self, keeps_lints: bool) -> io::Result<ExitStatus> {
+    fn run_reporting(&mut self, lints: Option<Lints>) -> io::Result<ExitStatus> {
         let printed = self.command(None).arg("--print=cfg").stderr(Stdio::null()).output()?;
         // No attribute and no flag can silence a forced warning, and the cap disarms `deny`.
         let forced = ["deprecated", "unknown_lints", CANARY].map(|it| format!("--force-warn={it}"));
         self.arguments.extend(forced.map(OsString::from));
-        if !keeps_lints && !self.options.iter().any(|it| it.starts_with("--cap-lints")) {
-            self.arguments.push("--cap-lints=allow".into());
+        if lints != Some(Lints::AsSet)
+            && !self.options.iter().any(|it| it.starts_with("--cap-lints"))
+        {
+            self.arguments
+                .push(format!("--cap-lints={}", lints.map_or("allow", |_| "warn")).into());
         }
         let status = self.run()?;
         let dep_info = self.dep_info().and_then(|file| fs::read_to_string(file).ok());

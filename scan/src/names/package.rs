@@ -29,6 +29,8 @@ pub struct Dependency {
     pub part: Part,
     /// Its name in the API map, such as `tokio01`, if it is an old crate.
     pub old: Option<&'static str>,
+    /// Whether it is an old crate, be it of a version that the API map does not cover.
+    pub is_old: bool,
     /// Whether it brings an old crate in.
     pub brings_old: bool,
 }
@@ -48,6 +50,7 @@ impl Package {
                 Verdict::Old(old) => old.in_map(),
                 _ => None,
             },
+            is_old: matches!(it.verdict, Verdict::Old(_)),
             brings_old: it.exports.is_some(),
         });
         Self {

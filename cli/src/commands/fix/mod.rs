@@ -29,6 +29,9 @@ pub(crate) struct Arguments {
     /// Go on although the workspace is not in git
     #[arg(long)]
     allow_no_vcs: bool,
+    /// With `async`, also change the signatures that a library exports
+    #[arg(long)]
+    public: bool,
     /// Change only this package (may be repeated)
     #[arg(short, long = "package", value_name = "NAME")]
     packages: Vec<String>,
@@ -47,6 +50,8 @@ enum Step {
     Runtime,
     /// Serve with hyper 1
     Http,
+    /// Port combinator chains to async/await
+    Async,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -59,6 +64,7 @@ pub(crate) fn run(arguments: &Arguments, out: &mut String) -> Result<Outcome, Er
     let mut options = Options::default();
     options.build = arguments.build.options(&arguments.packages);
     options.shim = arguments.shim.as_deref().map(shim);
+    options.public = arguments.public;
     options.dry_run = arguments.dry_run;
     options.allow_dirty = arguments.allow_dirty;
     options.allow_no_vcs = arguments.allow_no_vcs;
@@ -66,6 +72,7 @@ pub(crate) fn run(arguments: &Arguments, out: &mut String) -> Result<Outcome, Er
         Step::Rename => fix::Step::Rename,
         Step::Runtime => fix::Step::Runtime,
         Step::Http => fix::Step::Http,
+        Step::Async => fix::Step::Async,
     };
     let report = fix::fix(step, &arguments.path, &options, &|progress| match progress {
         Progress::Stage(stage) => building::status(stage),

@@ -12,8 +12,7 @@ pub(super) fn print(page: &mut Page, report: &Report, arguments: &Arguments) {
     page.blank();
     let has = |kind: Kind| report.findings.iter().any(|it| it.kind == kind);
     if has(Kind::Use) && !has(Kind::Bridge) {
-        page.text +=
-            "`futures-migrate fix` renames the old crates, and switches the runtime and hyper.\n";
+        page.text += "`futures-migrate fix` renames the old crates, switches the runtime and hyper, and ports chains.\n";
     }
     page.heading(&printable(&format!("Next: {advice}")));
     page.text += &format!("  {}\n", printable(&command));

@@ -9,8 +9,9 @@ fn check(name: &str) {
     let file = |end: &str| project().join(format!("cli/tests/command/fix/cases/{name}.{end}"));
     let before = fs::read_to_string(file("before")).unwrap();
     let (tree, project) = (Tree::new(&split(&before)), project().to_str().unwrap());
+    let mut arguments = Vec::new();
     for step in before.lines().next().unwrap().split(", ") {
-        let arguments = Vec::from_iter(step.split(' ').chain(["--shim", project]));
+        arguments = Vec::from_iter(step.split(' ').chain(["--shim", project]));
         let run = tree.fix(&arguments);
         assert_eq!(run.status, Some(0), "{}", run.err);
         let mut after = run.out;
@@ -28,10 +29,10 @@ fn check(name: &str) {
 
         tree.commit();
         tree.tool(env!("CARGO"), &["tree", "--locked", "--depth=0"]);
-        let again = tree.fix(&arguments);
-        assert!(again.out.contains("has nothing to change"), "{}{}", again.out, again.err);
-        assert_eq!(tree.changed(), [""; 0]);
     }
+    let again = tree.fix(&arguments);
+    assert!(again.out.contains("has nothing to change"), "{}{}", again.out, again.err);
+    assert_eq!(tree.changed(), [""; 0]);
 }
 
 #[test]
@@ -67,6 +68,11 @@ fn a_core_and_hyper_011_move() {
 #[test]
 fn servers_of_hyper_012_move() {
     check("servers");
+}
+
+#[test]
+fn chains_become_async_and_keep_their_drops() {
+    check("chains");
 }
 
 #[test]

@@ -149,15 +149,40 @@ fn a_step_that_is_killed_leaves_the_tree_and_can_be_run_again() {
     assert_eq!(tree.read("src/lib.rs"), RENAMED);
 }
 
+/// The version need not be downloaded, since it is not to be built.
+fn lock_at(tree: &Tree, name: &str, version: &str) {
+    let lock = tree.read("Cargo.lock");
+    let entry = lock.split("\n\n").find(|it| it.contains(&format!("name = \"{name}\""))).unwrap();
+    let source = entry.lines().find(|it| it.starts_with("source")).unwrap();
+    let older = format!("[[package]]\nname = \"{name}\"\nversion = \"{version}\"\n{source}");
+    tree.write("Cargo.lock", &lock.replace(entry, &older));
+    tree.commit();
+}
+
+#[test]
+fn every_version_that_is_too_old_for_the_shim_is_lifted() {
+    let more = "tokio = '0.1'\nfutures-migrate-compat.path = 'PROJECT/compat'\n\
+        [target.'cfg(any())'.dependencies]\natomic-waker = '1'\npin-project-lite = '0.2'\n[workspace]";
+    let source = "pub fn run() { tokio::run(futures::future::ok(())) }";
+    let tree =
+        tree(&[("Cargo.toml", &MANIFEST.replace("[workspace]", more)), ("src/lib.rs", source)]);
+    lock_at(&tree, "atomic-waker", "1.0.0");
+    lock_at(&tree, "pin-project-lite", "0.2.0");
+    let summary = done(tree.fix(&["runtime"]));
+    assert!(
+        ["atomic-waker 1.0.0 is now", "pin-project-lite 0.2.0 is now"]
+            .iter()
+            .all(|it| summary.contains(it)),
+        "{summary}"
+    );
+}
+
 #[test]
 fn a_broken_version_is_lifted_and_no_other() {
     let manifest = MANIFEST.replace("'0.1'\n", "'0.1'\nslab = '0.4'\n");
     let tree = tree(&[("Cargo.toml", &manifest)]);
     let good = tree.read("Cargo.lock");
-    let entry = good.split("\n\n").find(|it| it.contains("name = \"futures\"")).unwrap();
-    let broken = entry.replace("0.1.31", "0.1.29");
-    tree.write("Cargo.lock", &good.replace(entry, broken.split("\nchecksum").next().unwrap()));
-    tree.commit();
+    lock_at(&tree, "futures", "0.1.29");
     let summary = done(tree.fix(&["rename"]));
     assert!(summary.contains("futures 0.1.29 is now 0.1.31"), "{summary}");
     assert_eq!(tree.read("Cargo.lock"), good);

@@ -1,6 +1,7 @@
 //! Takes published crates through the steps of `fix`, and judges each step without its help.
 
 mod health;
+mod ports;
 mod time;
 mod trees;
 
@@ -14,9 +15,10 @@ use crate::{progress, sandbox, scan};
 use futures_migrate_fix::{Options, Report, Shim, Step};
 use futures_migrate_scan::{Finding, Kind, exact};
 use health::Health;
+use ports::{Census, Ported};
 use std::path::Path;
 
-const STEPS: [Step; 3] = [Step::Rename, Step::Runtime, Step::Http];
+const STEPS: [Step; 4] = [Step::Rename, Step::Runtime, Step::Http, Step::Async];
 
 /// How the name of a call ends that starts a runtime or an event loop.
 const STARTS: &[&str] = &[
@@ -52,7 +54,11 @@ pub(crate) fn compare(names: &[String], scratch: &Scratch) -> Result<(String, bo
         &"passed",
         &"on tokio 1",
     ]);
-    let mut differences = String::new();
+    let ports_row = |name: &str, [bodies, signatures, calls]: [String; 3]| {
+        format!("{name:26}{bodies:>14}{signatures:>16}{calls:>14}\n")
+    };
+    let mut ports = format!("\n{}", ports_row("crate", Ported::HEADER.map(String::from)));
+    let (mut differences, mut total) = (String::new(), Ported::default());
     let options = options(&scratch.fix().join("builds"));
     for name in trees::chosen(names) {
         progress(&format!("{name}: the control"));
@@ -67,7 +73,14 @@ pub(crate) fn compare(names: &[String], scratch: &Scratch) -> Result<(String, bo
         table += &row([&name, &"control", &"", &"", &"", &warnings, &passed, &on_tokio1]);
         for step in STEPS {
             progress(&format!("{name}: fix {step}"));
+            let before =
+                (step == Step::Async).then(|| Census::of(&root, &options.build)).transpose()?;
             let report = futures_migrate_fix::fix(step, &root, &options, &|_| {})?;
+            if let Some(before) = before {
+                let ported = before.ported(&Census::of(&root, &options.build)?, &report);
+                ports += &ports_row(name, ported.cells());
+                total.add(ported);
+            }
             write_if_changed(&kept.join(format!("{step}.diff")), report.diff.as_bytes())?;
             write_if_changed(&kept.join(format!("{step}.left")), left(&report).as_bytes())?;
             let mut found = Vec::new();
@@ -97,7 +110,7 @@ pub(crate) fn compare(names: &[String], scratch: &Scratch) -> Result<(String, bo
                 .extend(found.iter().map(|it| format!("{name}, after `fix {step}`: {it}\n")));
         }
     }
-    Ok((table + &differences, differences.is_empty()))
+    Ok((table + &ports + &ports_row("total", total.cells()) + &differences, differences.is_empty()))
 }
 
 fn options(build_folder: &Path) -> Options {
@@ -105,6 +118,7 @@ fn options(build_folder: &Path) -> Options {
     options.build = scan::built_in(build_folder);
     options.shim = Some(Shim::Folder(project().into()));
     options.allow_no_vcs = true;
+    options.public = true;
     options
 }
 

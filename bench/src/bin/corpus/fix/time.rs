@@ -5,8 +5,7 @@ use crate::clock::cold_seconds;
 use crate::error::Error;
 use crate::scratch::Scratch;
 use crate::{cargo, progress};
-
-const MOST_RATIO: f64 = 3.0;
+use futures_migrate_fix::Step;
 
 /// Returns the report, and whether every step is within the target.
 pub(crate) fn run(names: &[String], scratch: &Scratch) -> Result<(String, bool), Error> {
@@ -29,9 +28,9 @@ pub(crate) fn run(names: &[String], scratch: &Scratch) -> Result<(String, bool),
                 last_check = report.files.is_empty().then_some(check);
                 Ok(())
             })?;
-            let (step, ratio) = (step.to_string(), fix / check);
+            let (is_async, step, ratio) = (step == Step::Async, step.to_string(), fix / check);
             report += &format!("{name:26}{step:8}{check:11.1} s{fix:11.1} s{ratio:7.2}\n");
-            is_good &= ratio <= MOST_RATIO;
+            is_good &= ratio <= if is_async { 5.0 } else { 3.0 };
         }
     }
     Ok((report, is_good))

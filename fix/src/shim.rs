@@ -4,6 +4,7 @@ use crate::draft::{Draft, relative};
 use crate::edits::Place;
 use crate::job::{Job, Remark};
 use crate::manifest::{Entry, Manifest, Manifests, quoted};
+use crate::trial::Problem;
 use crate::{Error, options};
 use futures_migrate_scan::Part;
 use futures_migrate_scan::names::{Names, Package};
@@ -21,39 +22,52 @@ const IMPLIED_BY: &[(&str, &[&str])] = &[
     ("hyper012", &["hyper012-client"]),
 ];
 
-/// A feature that some code of a package uses. Those that may make others needless sort first.
+/// Has `try_next`. Unlike that of futures, its name is never an old crate's.
+pub(crate) const STREAMS: &str = "futures-util";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Wanted {
+    /// Of the shim.
+    Feature(&'static str),
+    /// The shim, with any features.
+    Adapters,
+    /// [`STREAMS`].
+    Streams,
+}
+
+/// What some code of a package uses. What may make other things needless sorts first.
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Need {
+pub(crate) struct Need {
     package: PathBuf,
     /// That of a table of dependencies.
     part: Part,
-    feature: &'static str,
+    wanted: Wanted,
     /// The old crate that this code used, as the API map calls it.
     old: String,
 }
 
 impl Need {
-    pub(super) fn new(package: &Path, part: Part, feature: &'static str, old: &str) -> Self {
+    pub(crate) fn new(package: &Path, part: Part, wanted: Wanted, old: &str) -> Self {
         let part = match part {
             Part::BuildScript => part,
             _ if part.ships() => Part::Library,
             _ => Part::Test,
         };
-        Self { package: package.into(), part, feature, old: old.into() }
+        Self { package: package.into(), part, wanted, old: old.into() }
     }
 }
 
 type Fields = Vec<(String, String)>;
 
 /// How each package can come by the shim.
-pub(super) struct Shim {
+pub(crate) struct Shim {
     /// By folder, with its key for the shim and the fields of a new entry.
     packages: BTreeMap<PathBuf, (Package, String, Fields)>,
 }
 
 impl Shim {
     /// `folders` are those of the packages that may need it.
-    pub(super) fn new(
+    pub(crate) fn new(
         job: &Job<'_>,
         names: &Names<'_>,
         folders: &BTreeSet<&PathBuf>,
@@ -66,19 +80,31 @@ impl Shim {
         Ok(Self { packages })
     }
 
-    pub(super) fn name_in(&self, package: &Path) -> String {
+    pub(crate) fn name_in(&self, package: &Path) -> String {
         self.packages.get(package).map_or(SHIM, |it| &it.1).replace('-', "_")
     }
 
-    /// Where it comes from, for an error.
-    pub(super) fn place(&self) -> String {
+    /// By each dependency's own name, the one that the package knows it by.
+    pub(crate) fn crates_in(&self, package: &Path) -> BTreeMap<String, String> {
+        let mut all = Vec::from_iter(
+            self.packages.get(package).into_iter().flat_map(|it| &it.0.dependencies),
+        );
+        // Of two with one name, old code means the old one.
+        all.sort_by_key(|it| it.old.is_some());
+        all.iter().map(|it| (it.package.replace('-', "_"), it.key.replace('-', "_"))).collect()
+    }
+
+    /// The error with which a step ends, if `problem` is cargo's or lies in the shim.
+    pub(crate) fn refusal(&self, problem: &Problem) -> Option<Error> {
+        let cause = problem.package.is_none().then(|| problem.message.clone())?;
         let fields = self.packages.values().flat_map(|it| &it.2);
         let mut places = fields.filter(|(key, _)| key == "git" || key == "path");
-        places.next().map_or("the workspace", |it| it.1.trim_matches(['"', '\''])).into()
+        let place = places.next().map_or("the workspace", |it| it.1.trim_matches(['"', '\'']));
+        Some(Error::BadShim { place: place.into(), cause })
     }
 
     /// Returns a remark for each feature that is new, at its place in the edited manifest.
-    pub(super) fn add(
+    pub(crate) fn add(
         &self,
         manifests: &mut Manifests<'_>,
         draft: &Draft<'_>,
@@ -87,16 +113,23 @@ impl Shim {
         let (root, mut remarks) = (Manifest::read(draft, draft.copy.root()), Vec::new());
         for need in needs {
             let Some((package, key, fields)) = self.packages.get(&need.package) else { continue };
+            let streams = [("version", "\"0.3\""), ("default-features", "false")]
+                .map(|(key, value)| (key.into(), value.into()));
+            let (key, fields) = if need.wanted == Wanted::Streams {
+                (STREAMS, &streams[..])
+            } else {
+                (&**key, &fields[..])
+            };
             let inherited = root.strings(&Entry::of_workspace(key).field("features"));
             let mut adding =
                 Adding { manifest: manifests.of(&need.package), key, fields, inherited, need };
             for (entry, optional) in adding.homes(package) {
                 if adding.add(&entry, optional.as_deref()) {
-                    let what = format!(
-                        "the shim's feature `{}` is on, in `[{}]`",
-                        need.feature,
-                        entry.table().join(".")
-                    );
+                    let what = match need.wanted {
+                        Wanted::Feature(feature) => format!("the shim's feature `{feature}` is on"),
+                        _ => format!("{key} is a dependency"),
+                    };
+                    let what = format!("{what}, in `[{}]`", entry.table().join("."));
                     remarks.push((need.package.clone(), entry, what));
                 }
             }
@@ -178,7 +211,7 @@ fn shim_folder(given: &Path) -> Result<PathBuf, Error> {
 struct Adding<'a> {
     manifest: &'a mut Manifest,
     key: &'a str,
-    fields: &'a Fields,
+    fields: &'a [(String, String)],
     /// The features that the workspace's entry has.
     inherited: Vec<String>,
     need: &'a Need,
@@ -209,17 +242,17 @@ impl Adding<'_> {
     }
 
     fn is_among(&self, features: &[String]) -> bool {
-        let implying = IMPLIED_BY.iter().filter(|it| it.0 == self.need.feature).flat_map(|it| it.1);
-        implying
-            .chain([&self.need.feature, &"full"])
-            .any(|wanted| features.iter().any(|it| it == wanted))
+        let Wanted::Feature(feature) = self.need.wanted else { return true };
+        let implying = IMPLIED_BY.iter().filter(|it| it.0 == feature).flat_map(|it| it.1);
+        implying.chain([&feature, &"full"]).any(|wanted| features.iter().any(|it| it == wanted))
     }
 
     /// Whether `entry` always gives the feature.
     fn gives(&self, entry: &Entry) -> bool {
         let is_inherited =
             self.manifest.has_flag(entry, "workspace") && self.is_among(&self.inherited);
-        !self.manifest.has_flag(entry, "optional")
+        self.manifest.get(&entry.path()).is_some()
+            && !self.manifest.has_flag(entry, "optional")
             && (is_inherited || self.is_among(&self.manifest.strings(&entry.field("features"))))
     }
 
@@ -235,7 +268,8 @@ impl Adding<'_> {
         if wider.iter().any(|it| self.gives(it)) {
             return false;
         }
-        let (before, key, feature) = (self.manifest.text().len(), self.key, self.need.feature);
+        let (before, key) = (self.manifest.text().len(), self.key);
+        let feature = if let Wanted::Feature(it) = self.need.wanted { Some(it) } else { None };
         if self.manifest.get(&entry.path()).is_none() {
             let flag = optional.map(|_| ("optional".into(), "true".into()));
             self.manifest
@@ -246,8 +280,10 @@ impl Adding<'_> {
             if is_optional {
                 self.make_required(entry);
             }
-            self.manifest.spell_out(entry);
-            self.manifest.push(&entry.path(), "features", feature);
+            if let Some(feature) = feature {
+                self.manifest.spell_out(entry);
+                self.manifest.push(&entry.path(), "features", feature);
+            }
             return true;
         };
         if self.manifest.has_implicit_feature(old) {
@@ -261,7 +297,7 @@ impl Adding<'_> {
             if is_optional {
                 self.manifest.push(&["features"], &name, &format!("dep:{key}"));
             }
-            if !self.is_among(&of_shim) {
+            if let Some(feature) = feature.filter(|_| !self.is_among(&of_shim)) {
                 self.manifest.push(&["features"], &name, &format!("{key}/{feature}"));
             }
         }

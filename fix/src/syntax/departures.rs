@@ -1,16 +1,21 @@
-//! Takes leaves out of a `use`, and imports their drop-ins beside it.
+//! Takes leaves out of a `use`, and imports what takes their place beside it.
 
-use super::survey::Source;
+use super::{Import, Tokens, Tree};
 use crate::edits::{Edits, line_at};
-use crate::syntax::{Import, Tokens, Tree};
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 /// By the index of a leaf's path, what is imported in its place, if anything.
-pub(super) type Departures = BTreeMap<usize, Option<String>>;
+pub(crate) type Departures = BTreeMap<usize, Option<String>>;
 
-pub(super) fn rewrite(edits: &mut Edits, source: &Source, import: &Import, gone: &Departures) {
-    let Source { text, code, .. } = source;
+/// `code` is `text`, or only the examples in its documentation.
+pub(crate) fn rewrite_import(
+    edits: &mut Edits,
+    text: &str,
+    code: &str,
+    import: &Import,
+    gone: &Departures,
+) {
     let arrivals =
         Vec::from_iter(gone.range(import.tree.leaves.clone()).filter_map(|it| it.1.as_deref()));
     let (first_line, last_line) =
@@ -19,7 +24,7 @@ pub(super) fn rewrite(edits: &mut Edits, source: &Source, import: &Import, gone:
     let begins_line = code[before.clone()].trim().is_empty();
     let lead = if begins_line { &text[before] } else { "" };
 
-    let mut cutter = Cutter { source, gone, cut: Vec::new() };
+    let mut cutter = Cutter { text, code, gone, cut: Vec::new() };
     let rest = cutter.rest_of(&import.tree);
     // Comments go above the import when the place that they stood in is gone.
     let comments = Tokens::new(&code[import.tree.range.clone()]).comments.into_iter();
@@ -73,7 +78,8 @@ fn merged(paths: &[&str]) -> String {
 }
 
 struct Cutter<'a> {
-    source: &'a Source,
+    text: &'a str,
+    code: &'a str,
     gone: &'a Departures,
     /// The bytes that were taken out.
     cut: Vec<Range<usize>>,
@@ -86,7 +92,7 @@ impl Cutter<'_> {
 
     /// The text of what stays of `tree`.
     fn rest_of(&mut self, tree: &Tree) -> Option<String> {
-        let Source { text, code, .. } = self.source;
+        let Self { text, code, .. } = *self;
         if self.is_gone(tree) {
             self.cut.push(tree.range.clone());
             return None;
@@ -130,7 +136,7 @@ impl Cutter<'_> {
 
     /// `trees` with the comma and the blanks that go with them. `earlier` is the end of the tree before.
     fn with_commas(&self, trees: Range<usize>, earlier: Option<usize>) -> Range<usize> {
-        let code = &self.source.code;
+        let code = self.code;
         let Some(after) = code[trees.end..].trim_start().strip_prefix(',') else {
             return earlier.unwrap_or(trees.start)..trees.end;
         };
