@@ -191,7 +191,7 @@ pub(in crate::to_async) fn is_moved_on_the_way(
     declaration: &SyntaxNode,
     body: &SyntaxNode,
     leaf: &SyntaxNode,
-    takes_self: &dyn Fn(&str) -> bool,
+    takes_self: &dyn Fn(&ast::MethodCallExpr) -> bool,
 ) -> bool {
     let own = Vec::from_iter(
         mentions(body).into_iter().filter(|it| it.declaration().as_ref() == Some(declaration)),
@@ -212,8 +212,7 @@ pub(in crate::to_async) fn is_moved_on_the_way(
             .is_some_and(|closure| closure.move_token().is_some() && !it.is_of_a_field());
         let is_moved = is_taken
             || it.expr().is_some_and(|it| {
-                is_value(&it, leaf)
-                    || method_on(&it).is_some_and(|it| takes_self(&method_name(&it)))
+                is_value(&it, leaf) || method_on(&it).is_some_and(|it| takes_self(&it))
             });
         is_moved && is_on_the_way(&closure.map_or(it.node(), |it| it.syntax().clone()), leaf)
     };

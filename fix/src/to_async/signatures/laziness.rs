@@ -7,7 +7,7 @@
 use super::flow::{Call, Taker, as_into_legacy, sites, taker};
 use super::functions::{Family, Member};
 use crate::to_async::probe::{Answers, Question};
-use crate::to_async::reading::{function_around, is_inside, method_name, method_on};
+use crate::to_async::reading::{function_around, is_inside, method_name, method_on, sole_use};
 use crate::trial::Choice;
 use ra_ap_parser::{SyntaxKind as K, T};
 use ra_ap_syntax::ast::{self, Expr};
@@ -135,8 +135,7 @@ fn is_made_by(statement: &ast::LetStmt, call: &SyntaxNode) -> bool {
 pub(super) fn first_future(block: &ast::StmtList) -> Option<(ast::LetStmt, SyntaxNode)> {
     let last =
         block.syntax().ancestors().skip(1).find_map(ast::StmtList::cast)?.statements().last()?;
-    let used = crate::to_async::reading::sole_use(last.syntax())
-        .filter(|it| is_inside(it, block.syntax()))?;
+    let used = sole_use(last.syntax()).filter(|it| is_inside(it, block.syntax()))?;
     let first = block.syntax().first_child().filter(|it| is_inside(&used, it))?;
     let is_evaluated_first = |it: SyntaxNode| {
         let is_call_of_ok = it.kind() == K::ARG_LIST

@@ -1,6 +1,6 @@
 //! Writes the head of a chain, which may be a `lazy` or a loop.
 
-use super::chains::Begun;
+use super::starts::Begun;
 use super::text::braced;
 use super::values::{Gives, Value, Want};
 use super::{Context, Exit, Lines, Writer};

@@ -15,7 +15,9 @@ mod chains;
 mod closures;
 mod loops;
 mod roots;
+mod starts;
 mod steps;
+mod tails;
 mod text;
 mod values;
 

@@ -144,7 +144,8 @@ impl Writer<'_> {
             }
             _ => false,
         };
-        let mut inline = self.inline(closure, kind != Kind::Map, context).filter(|_| is_wanted)?;
+        is_wanted.then_some(())?;
+        let mut inline = self.inline(closure, kind != Kind::Map, context)?;
         let is_sync = kind == Kind::Map || kind == Kind::AndThen && gives_result;
         if is_sync && context.exit == Exit::None && inline.has_work_at_its_end(self) {
             return None;

@@ -53,11 +53,11 @@ impl Writer<'_> {
             changes.extend(new.map(|new| (bytes(&it), new)));
         }
         let mut waiting = roots(self.source.unit, node);
+        waiting.retain(|it| is_in(it.expr.syntax()));
         while let Some(root) = waiting.pop() {
-            match root.write_with(self, &range).filter(|_| is_in(root.expr.syntax())) {
+            match root.write_with(self, &range) {
                 Some(edits) => changes.extend(edits),
-                None if is_in(root.expr.syntax()) => waiting.extend(root.inner(self.source.unit)),
-                None => {}
+                None => waiting.extend(root.inner(self.source.unit)),
             }
         }
         let mut edits = Edits::default();

@@ -2,7 +2,7 @@
 
 use super::{Form, Lines, Writer};
 use crate::to_async::probe::Question;
-use crate::to_async::reading::{Ready, arguments};
+use crate::to_async::reading::{Ready, Unit, arguments};
 use ra_ap_syntax::ast::{self, Expr};
 use ra_ap_syntax::{AstNode, SyntaxNode};
 
@@ -149,7 +149,7 @@ impl Writer<'_> {
         let printed = self
             .type_of(node, Question::Error)
             .filter(|it| !it.contains(['{', '.', '\'']) && !it.contains("impl "))?;
-        let tree = crate::to_async::reading::Unit::parse(&format!("type T = {printed};"));
+        let tree = Unit::parse(&format!("type T = {printed};"));
         let mut written = printed.to_owned();
         let firsts = tree
             .descendants()
