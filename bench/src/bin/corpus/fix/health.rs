@@ -8,6 +8,9 @@ use crate::scratch::Workspace;
 use crate::suite::{self, Outcome};
 use std::collections::{BTreeMap, BTreeSet};
 
+/// It expects a database. With none, it passes only if its first poll ends before the refusal is seen.
+const RACY: &str = "mysql_async::conn::pool::test::should_hold_bounds_on_get_conn_drop";
+
 /// How often each thing is there. Lines move, so no name holds one.
 type Tally = BTreeMap<String, usize>;
 
@@ -27,7 +30,8 @@ impl Health {
             Some((format!("{lint} in {}", span.file_name), span.byte_start))
         }));
         let runs = suite::run(&cargo::build_tests(workspace, Tests::All)?, workspace)?;
-        let passed = Vec::from_iter(runs.into_iter().filter(|it| it.1.outcome == Outcome::Passed));
+        let runs = runs.into_iter().filter(|it| it.0 != RACY);
+        let passed = Vec::from_iter(runs.filter(|it| it.1.outcome == Outcome::Passed));
         let printed = cargo::run_doctests(workspace)?;
         write_if_changed(&workspace.logs.join("doctests.log"), printed.as_bytes())?;
         let doctests = printed.lines().filter(|it| it.ends_with(" ... ok"));

@@ -134,16 +134,19 @@ impl Generator {
                 format!("{stream}.fold({first}, {})", self.closure(scope, None, 2, Self::future))
             }
             14 => format!("loop_fn((0, {}), {})", self.call("item", scope), self.turn(scope)),
-            15 => {
-                let (name, given) =
-                    (format!("helper{1}_{0}", self.id(), self.seed), self.call("item", scope));
-                self.depth += 1;
-                let helper = self.function(&name);
-                (self.depth, self.helpers) = (self.depth - 1, helper + &self.helpers);
-                format!("{name}({given})")
-            }
+            15 => self.helper(scope),
             _ => self.call("leaf", scope),
         }
+    }
+
+    /// A call of a new function, which nothing else calls.
+    fn helper(&mut self, scope: &mut Scope) -> String {
+        let (name, given) =
+            (format!("helper{1}_{0}", self.id(), self.seed), self.call("item", scope));
+        self.depth += 1;
+        let helper = self.function(&name);
+        (self.depth, self.helpers) = (self.depth - 1, helper + &self.helpers);
+        format!("{name}({given})")
     }
 
     fn step(&mut self, scope: &mut Scope) -> String {
@@ -179,6 +182,10 @@ impl Generator {
                     format!("{}.from_err()", this.call("low", it))
                 };
                 format!(".and_then({})", self.closure(scope, owned, 1, body))
+            }
+            // With nothing to drop, it is awaited at once.
+            10 if self.depth == 0 => {
+                format!(".and_then(|b| {{ eat(b); {} }})", self.helper(&mut Scope::default()))
             }
             _ => format!(".and_then({})", self.closure(scope, owned, 1, Self::future)),
         }
@@ -265,6 +272,7 @@ impl Generator {
                 )
             }
             3 => self.call("leaf", scope),
+            8 | 9 if self.depth == 1 => self.helper(scope),
             _ => self.chain(scope),
         }
     }
