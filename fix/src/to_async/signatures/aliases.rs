@@ -58,8 +58,11 @@ impl Alias {
     }
 
     /// For a second alias, where the old one is still needed.
-    pub(super) fn new_name(&self) -> String {
-        format!("Std{}", self.name)
+    pub(super) fn new_name(&self, units: &[Unit]) -> String {
+        let prefixes =
+            ["Std".into(), "Modern".into()].into_iter().chain((2..).map(|it| format!("Std{it}")));
+        let mut names = prefixes.map(|it: String| it + &self.name);
+        names.find(|name| units.iter().all(|it| !it.text.contains(name))).unwrap_or_default()
     }
 
     /// By unit, the edits that change it, or that add a second one and import that beside it.
@@ -76,7 +79,7 @@ impl Alias {
                 .collect();
         }
         let (unit, new, Range { start, end }) =
-            (&units[self.unit], self.new_name(), self.definition.clone());
+            (&units[self.unit], self.new_name(units), self.definition.clone());
         let tokens = unit.tree.descendants_with_tokens().filter_map(|it| it.into_token());
         let names = tokens.filter(|it| {
             it.text() == self.name && self.definition.contains(&it.text_range().start().into())

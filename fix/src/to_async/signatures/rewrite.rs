@@ -78,7 +78,7 @@ pub(super) fn patch(
                 (Some(block), _) if *is_async => _ = rewrite.async_fn(member, block),
                 (_, Shape::Alias(index, _)) => rewrite.plain_fn(
                     member,
-                    (!in_place[*index]).then(|| renamed(member, &plan.aliases[*index])),
+                    (!in_place[*index]).then(|| renamed(member, &plan.aliases[*index], plan.units)),
                 ),
                 _ => rewrite.plain_fn(member, member.returns.as_std(&plan.units[member.unit])),
             }
@@ -87,8 +87,8 @@ pub(super) fn patch(
     rewrite.finish(draft)
 }
 
-fn renamed(member: &Member, alias: &Alias) -> String {
-    member.returns.written.to_string().replacen(&alias.name, &alias.new_name(), 1)
+fn renamed(member: &Member, alias: &Alias, units: &[Unit]) -> String {
+    member.returns.written.to_string().replacen(&alias.name, &alias.new_name(units), 1)
 }
 
 impl<'a> Rewrite<'a> {
