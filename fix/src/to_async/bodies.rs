@@ -51,6 +51,9 @@ pub(super) fn run(job: &mut Job<'_>, units: &[Unit], shim: &Shim) -> Result<(), 
         }
     }
     let answers = Answers::get(job, units, probes)?;
+    let defined =
+        units.iter().flat_map(|it| it.tree.descendants()).filter_map(ast::MacroRules::cast);
+    let macros = &BTreeSet::from_iter(defined.map(|it| name_of(&it)));
     let (mut ports, consuming) = (Vec::new(), &consuming(units));
     for (index, function, mut waiting) in functions {
         let (unit, crates) = (&units[index], &shim.crates_in(&units[index].package));
@@ -74,7 +77,7 @@ pub(super) fn run(job: &mut Job<'_>, units: &[Unit], shim: &Shim) -> Result<(), 
                 continue;
             }
             let written = FORMS.map(|it| {
-                root.write(Source { unit, index, answers: &answers, crates, consuming }, it)
+                root.write(Source { unit, index, answers: &answers, crates, consuming, macros }, it)
             });
             let mut forms = Vec::from_iter(written.iter().flatten().cloned());
             forms.dedup();

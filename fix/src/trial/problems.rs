@@ -25,8 +25,8 @@ pub(crate) struct Problem {
 
 impl Problem {
     /// The same in each round in which the problem is still there.
-    pub(super) fn key(&self) -> (String, Option<Place>) {
-        (self.label.clone(), self.places.first().cloned())
+    pub(super) fn key(&self) -> (String, Vec<Place>) {
+        (self.label.clone(), self.places.clone())
     }
 
     pub(crate) fn is_error(&self) -> bool {
@@ -90,11 +90,17 @@ fn by_kind(checked: &Checked, draft: &Draft<'_>, patch: &Patch) -> Kinds {
     let mut reader = Reader { draft, patch, texts: BTreeMap::new() };
     let (mut kinds, mut seen) = (Kinds::new(), BTreeSet::new());
     for complaint in &checked.complaints {
-        // A library and its tests are two builds, which may word one thing differently.
-        let chief = complaint.places.first().map(|(file, bytes)| (file, bytes.start));
+        // A library and its tests are two builds, which may word one thing differently. In a macro,
+        // each call gives its own.
         let problem = reader.problem(complaint);
         let is_ours = complaint.is_error || problem.package.is_some();
-        if is_ours && seen.insert((problem.label.clone(), chief)) {
+        if is_ours
+            && seen.insert((
+                problem.label.clone(),
+                complaint.places.first().map(|it| (&it.0, it.1.start)),
+                problem.places.clone(),
+            ))
+        {
             let place = problem.places.first();
             let line =
                 place.and_then(|it| Some(line_number(&reader.texts(&it.file)?.plain, it.offset)));

@@ -53,6 +53,8 @@ pub(in crate::to_async) struct Exits {
     pub(in crate::to_async) can_fail: bool,
     /// Whether it has a macro that may hide a `return`.
     pub(in crate::to_async) is_unknown: bool,
+    /// The names of its macros. The workspace may have given a well-known one to its own.
+    pub(in crate::to_async) macros: Vec<String>,
 }
 
 /// Whether a `return` in the node leaves only that node.
@@ -94,6 +96,7 @@ pub(in crate::to_async) fn exits(body: &SyntaxNode) -> Exits {
             exits.can_fail |= FAILING.contains(&&*name) || has(T![?]);
             exits.is_unknown |=
                 has(T![return]) || !STAYING.contains(&&*name) && !FAILING.contains(&&*name);
+            exits.macros.push(name);
         }
     }
     exits

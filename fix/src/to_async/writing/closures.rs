@@ -138,6 +138,7 @@ impl<'a> Writer<'a> {
             return true;
         }
         !exits.is_unknown
+            && !exits.macros.iter().any(|it| self.source.macros.contains(it))
             && (gives_result || !exits.can_fail)
             && exits.returns.iter().all(|it| gives_future && self.exit_for(it, exit).is_some())
     }

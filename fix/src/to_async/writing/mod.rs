@@ -53,6 +53,8 @@ pub(super) struct Source<'a> {
     pub(super) crates: &'a BTreeMap<String, String>,
     /// The workspace's methods that take `self` by value.
     pub(super) consuming: &'a BTreeSet<String>,
+    /// The names of the workspace's macros.
+    pub(super) macros: &'a BTreeSet<String>,
 }
 
 /// The statements so far.
