@@ -89,7 +89,8 @@ impl Unused {
                         false
                     }
                     // These are used without being named.
-                    Some("*" | "_" | "Future" | "Sink" | "Stream") => !words.is_empty(),
+                    Some("*" | "_") => !words.is_empty(),
+                    Some("Future" | "Sink" | "Stream") if words.contains(".") => true,
                     Some("IntoFuture") => {
                         words.contains("into_future") || words.contains("IntoFuture")
                     }
@@ -109,11 +110,12 @@ impl Unused {
     }
 }
 
-/// The names in the code that the compiler did not see.
+/// The names and the dots in the code that the compiler did not see.
 fn unseen_words<'a>(file: &File<'a>) -> BTreeSet<&'a str> {
     let tokens = Tokens::new(file.text());
-    let unseen = (0..tokens.len())
-        .filter(|&at| tokens.kind(at) == K::IDENT && !tokens.is_compiled(file, at));
+    let unseen = (0..tokens.len()).filter(|&at| {
+        matches!(tokens.kind(at), K::IDENT | K::DOT) && !tokens.is_compiled(file, at)
+    });
     unseen.map(|at| tokens.text(at)).collect()
 }
 
