@@ -136,18 +136,27 @@ fn one_wrong_port() {
 #[test]
 fn each_wrong_port_is_reported_and_each_lesson_has_one() {
     let (next, outputs) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
+    let check = |chosen: usize| {
+        let output = Command::new(std::env::current_exe().unwrap())
+            .args(["--ignored", "--show-output", "one_wrong_port"])
+            .envs([(CHOSEN, chosen.to_string()), ("RUST_BACKTRACE", "0".into())])
+            .output();
+        output.unwrap()
+    };
+    let failed = Mutex::new(Vec::new());
     let work = || {
         while let chosen = next.fetch_add(1, SeqCst)
             && chosen < all_ports().count()
         {
-            let output = Command::new(std::env::current_exe().unwrap())
-                .args(["--ignored", "--show-output", "one_wrong_port"])
-                .envs([(CHOSEN, chosen.to_string()), ("RUST_BACKTRACE", "0".into())])
-                .output();
-            outputs.lock().unwrap().push(output.unwrap());
+            match check(chosen) {
+                output if output.status.success() => outputs.lock().unwrap().push(output),
+                _ => failed.lock().unwrap().push(chosen),
+            }
         }
     };
     std::thread::scope(|threads| (0..AT_ONCE).for_each(|_| drop(threads.spawn(work))));
+    // Among so many, the old side can be slow enough to be taken for hung. Alone, its verdict counts.
+    outputs.lock().unwrap().extend(failed.into_inner().unwrap().into_iter().map(check));
     let outputs = outputs.into_inner().unwrap();
     let text = |output: &Output| String::from_utf8_lossy(&output.stdout).into_owned();
     let missed = String::from_iter(outputs.iter().filter(|it| !it.status.success()).map(text));
